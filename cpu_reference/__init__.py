@@ -1,0 +1,1 @@
+"""The CPU target, and sequential oracles that share no code with the kernels."""

@@ -1,0 +1,81 @@
+"""Compiles a kernel to machine code for this CPU, with one lane to an ant."""
+
+import functools
+from typing import Any
+
+import numba
+import numba.extending
+import numpy as np
+from llvmlite import binding
+
+from gpuants.cpu_reference.machine import ENTRY, target_machine
+from gpuants.kernels import warp
+from gpuants.kernels.arguments import Signature
+from gpuants.kernels.lowering import Target
+
+# With no runtime and no Python wrappers the code needs nothing from numba once it is built.
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
+
+# Threads draw ants from a shared counter until it passes `stop`.
+_ENTRY = """
+def entry(address, counter, stop, slow):
+    words = device_{word}(address)
+    fast = 0
+    {unpack}
+    while True:
+        ant = atomic_add(device_{word}(counter), 0, 1)
+        if ant >= stop:
+            return
+        {{call}}
+"""
+
+
+def _lane_add(vector: Any, index: int, amount: int) -> None:
+    vector[index] += amount
+
+
+def _lane_lower(vector: Any, index: int, value: int) -> None:
+    vector[index] = min(vector[index], value)
+
+
+@functools.cache
+def _target() -> Target:
+    target = Target(numba.extending, "cpu", _OPTIONS, device_address_space=0)
+    target.implement(warp.lane, lambda: np.int64(0))
+    target.implement(warp.lane_count, lambda: np.int64(1))
+    target.implement(warp.lanes, lambda count: range(count))
+    target.implement(warp.broadcast, lambda value, source: value)
+    target.implement(warp.lane_mask, lambda bits: bits)
+    target.implement(warp.sync, lambda: None)
+    target.implement(warp.lane_add, _lane_add)
+    target.implement(warp.lane_lower, _lane_lower)
+    return target
+
+
+def compile_module(signature: Signature) -> Any:
+    """The kernel as an optimised LLVM module that exports `ENTRY` alone."""
+    unpack = "; ".join(f"w{index} = words[{index}]" for index in range(signature.word_count))
+    template = _ENTRY.format(word=np.dtype(np.int64).char, unpack=unpack)
+    entry = _target().entry(template, signature, {"atomic_add": warp.atomic_add})
+    words = (numba.int64,) * 4
+    compiled = numba.njit(numba.void(*words), **_OPTIONS)(entry)
+    module = binding.parse_assembly(compiled.inspect_llvm(words))
+    name = compiled.overloads[words].fndesc.mangled_name
+    for function in module.functions:
+        if function.name == name:
+            function.name = ENTRY
+        elif not function.is_declaration:
+            function.linkage = "internal"
+    passes = binding.create_pass_builder(target_machine(), binding.create_pipeline_tuning_options(3))
+    passes.getModulePassManager().run(module, passes)
+    return module
+
+
+def compile_object(signature: Signature) -> bytes:
+    return bytes(target_machine().emit_object(compile_module(signature)))

@@ -1,0 +1,1 @@
+"""Plain, slow twins of what the kernels compute. Tests compare the two."""

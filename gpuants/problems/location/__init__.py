@@ -1,0 +1,1 @@
+"""What facility location and p-median share."""

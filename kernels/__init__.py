@@ -1,0 +1,1 @@
+"""What ants do, written once for the CUDA and CPU targets."""

@@ -1,0 +1,1 @@
+"""The CUDA target: the only code that imports numba-cuda or CuPy."""
