@@ -17,7 +17,10 @@ def processor() -> tuple[str, str]:
     """This CPU's name and features."""
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    return binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
+    features = binding.get_host_cpu_features()
+    # LLVM would otherwise use half of each AVX-512 register.
+    full_width = ",-prefer-256-bit" if features.get("avx512f") else ""
+    return binding.get_host_cpu_name(), features.flatten() + full_width
 
 
 def target_machine() -> Any:

@@ -25,6 +25,15 @@ def lane_sum(value: int) -> int:
 
 
 @device
+def lane_or(value: int) -> int:
+    step = 1
+    while step < lane_count():
+        value |= broadcast(value, lane() ^ step)
+        step *= 2
+    return value
+
+
+@device
 def lane_min(value: Number) -> Number:
     step = 1
     while step < lane_count():

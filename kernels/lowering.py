@@ -82,6 +82,11 @@ def _count_bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.ctpop(context.cast(builder, values[0], signature.args[0], types.int64))
 
 
+def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    word = context.cast(builder, values[0], signature.args[0], types.int64)
+    return builder.sext(builder.trunc(word, ir.IntType(32)), _WORD)
+
+
 def _place(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     slow, fast, offset = values
     in_fast = builder.icmp_signed("<", offset, _WORD(0))
@@ -110,6 +115,7 @@ class Target:
         self._declare_builders()
         self.intrinsic(warp.tail, lambda vector, start: vector, lambda c, b, s, v: _cell(c, b, s.args, v), 2)
         self.intrinsic(warp.count_bits, lambda mask: types.int64, _count_bits, 1)
+        self.intrinsic(warp.narrow, lambda value: types.int64, _narrow, 1)
         self.atomic(warp.atomic_add, "add")
 
     def intrinsic(self, stub: Any, typer: Callable[..., Any], emit: Callable[..., Any], arity: int) -> None:

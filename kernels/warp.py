@@ -92,3 +92,8 @@ def count_bits(mask: int) -> int:
 def tail(vector: Vector, start: int) -> Vector:
     """The vector from `start` onward."""
     raise NotImplementedError
+
+
+def narrow(value: int) -> int:
+    """A value known to fit 32 bits. Saying so lets the compilers use the narrower, faster instructions."""
+    raise NotImplementedError

@@ -1,0 +1,147 @@
+"""An ant's working copy of some routes, numbered its own way with the depots first.
+
+Each entry describes the arc that leaves a node, so that lanes can price every insertion from plain arrays.
+"""
+
+from typing import NamedTuple
+
+from gpuants.kernels.collectives import lane_min, lane_sum
+from gpuants.kernels.vrptw.network import NEVER, UNROUTED, Network
+from gpuants.kernels.warp import HUGE, Vector, device, lanes, narrow, tail
+
+FIELDS = 8  # Arrays over all nodes in the block behind `Tours`. `room` follows them.
+PADDING = 16  # Arrays are padded to whole vectors, with nodes that are never routed.
+
+
+class Tours(NamedTuple):
+    routes: int
+    nodes: int
+    place: Vector
+    next: Vector
+    previous: Vector
+    next_place: Vector
+    length: Vector
+    lag: Vector  # The arc's travel time.
+    leave: Vector  # The earliest departure, or NEVER for a customer on no route.
+    deadline: Vector  # The latest arrival at the next node that keeps the rest of the route on time.
+    route: Vector
+    room: Vector  # (routes,) spare capacity
+
+
+@device
+def padded(nodes: int) -> int:
+    return (nodes + PADDING - 1) & -PADDING
+
+
+@device
+def lay_out(block: Vector, place: Vector, routes: int, nodes: int) -> Tours:
+    """All that a move changes lies in one block, so that undoing it is one copy."""
+    width = padded(nodes)
+    return Tours(
+        routes,
+        nodes,
+        place,
+        block,
+        tail(block, width),
+        tail(block, 2 * width),
+        tail(block, 3 * width),
+        tail(block, 4 * width),
+        tail(block, 5 * width),
+        tail(block, 6 * width),
+        tail(block, 7 * width),
+        tail(block, FIELDS * width),
+    )
+
+
+@device
+def link(network: Network, tours: Tours, node: int, following: int) -> int:
+    """One lane points a node at another. Returns the change in distance."""
+    here, there, old = tours.place[node], tours.place[following], tours.length[node]
+    length = network.distance[here, there]
+    tours.next[node], tours.previous[following], tours.next_place[node] = following, node, there
+    tours.length[node], tours.lag[node] = length, network.travel[here, there]
+    return int(length - old)
+
+
+@device
+def unlink(network: Network, tours: Tours, node: int) -> int:
+    """One lane takes a customer off its route, leaving the gap open. Returns the change in distance."""
+    old = tours.length[node]
+    tours.room[tours.route[node]] += network.demand[tours.place[node]]
+    tours.next[node], tours.leave[node], tours.length[node] = UNROUTED, NEVER, 0
+    return int(-old)
+
+
+@device
+def push_forward(network: Network, tours: Tours, node: int) -> None:
+    """One lane updates departures after a node, as far as they change."""
+    leave = tours.leave[node]
+    while tours.next[node] >= tours.routes:
+        place = tours.next_place[node]
+        leave = min(max(leave + tours.lag[node], network.opens[place]) + network.service[place], NEVER - 1)
+        node = tours.next[node]
+        if tours.leave[node] == leave:
+            return
+        tours.leave[node] = leave
+
+
+@device
+def pull_back(network: Network, tours: Tours, node: int) -> None:
+    """One lane works out a node's deadline, and updates those before it as far as they change."""
+    following, place = tours.next[node], tours.next_place[node]
+    deadline = network.closes[place]
+    if following >= tours.routes:
+        spare = tours.deadline[following] - tours.lag[following] - network.service[place]
+        deadline = max(min(deadline, spare), -1)
+    tours.deadline[node] = deadline
+    while node >= tours.routes:
+        place = tours.place[node]
+        deadline = max(min(network.closes[place], deadline - tours.lag[node] - network.service[place]), -1)
+        node = tours.previous[node]
+        if tours.deadline[node] == deadline:
+            return
+        tours.deadline[node] = deadline
+
+
+@device
+def insert(network: Network, tours: Tours, node: int, after: int) -> int:
+    """One lane puts a customer on a route. Returns the change in distance."""
+    change = link(network, tours, node, tours.next[after]) + link(network, tours, after, node)
+    tours.route[node] = tours.route[after]
+    tours.room[tours.route[node]] -= network.demand[tours.place[node]]
+    push_forward(network, tours, after)
+    pull_back(network, tours, node)
+    return change
+
+
+@device
+def any_late(tours: Tours) -> bool:
+    late = 0
+    for node in lanes(tours.nodes):
+        late |= int(tours.leave[node] < NEVER) & int(tours.leave[node] + tours.lag[node] > tours.deadline[node])
+    return lane_sum(late) > 0
+
+
+@device
+def best_gap(network: Network, tours: Tours, place: int, favoured: int, pull: int, salt: int) -> int:
+    """The node after which a customer adds least distance and breaks no constraint, or -1.
+
+    A gap after the place `favoured` counts as `pull` cheaper, and `salt` hides about one gap in 64.
+    """
+    outward, inward = network.distance[place], network.distance_into[place]
+    going, coming = network.travel[place], network.travel_into[place]
+    opens, closes = network.opens[place], network.closes[place]
+    service, demand = network.service[place], network.demand[place]
+    best = HUGE
+    for node in lanes(padded(tours.nodes)):
+        before, after = tours.place[node], tours.next_place[node]
+        there, back = inward[before], outward[after]
+        cost = narrow(there + back - tours.length[node] - (pull if before == narrow(favoured) else 0))
+        if network.timed_apart:
+            there, back = coming[before], going[after]
+        start = max(narrow(tours.leave[node] + there), opens)
+        fits = (start <= closes) & (narrow(start + service + back) <= tours.deadline[node])
+        fits &= (tours.room[tours.route[node]] >= demand) & (narrow((node + 1) * salt) < 31 << 26)
+        best = min(best, (cost << 24) + node if fits else HUGE)
+    best = lane_min(best)
+    return best & 0xFFFFFF if best < HUGE else -1
