@@ -6,6 +6,7 @@ from gpuants.files.instances import read
 from gpuants.generating import generate
 from gpuants.kernels.backend import BackendError
 from gpuants.problems.ufl.instance import FacilityLocation
+from gpuants.problems.vrptw.instance import VehicleRouting
 from gpuants.result import Progress, Result
 from gpuants.solve import solve
 
@@ -18,6 +19,7 @@ __all__ = [
     "InputError",
     "Progress",
     "Result",
+    "VehicleRouting",
     "check",
     "generate",
     "read",

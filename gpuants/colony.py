@@ -57,7 +57,7 @@ class Colony:
         search.step(iteration_key(self.seed, search.iteration))
         search.iteration += 1
         self.collect()
-        self.consistent = True
+        self.consistent = search.repeatable
 
     def collect(self) -> None:
         """Checks the search's best solution if it is new, and keeps it if it is better."""
@@ -99,6 +99,8 @@ class Colony:
                 return "interrupted" if interrupted.is_set() else "time_limit"
             except KeyboardInterrupt:
                 return "interrupted"
+            finally:
+                self.search.close()
         return reason
 
     def _keep(self, solution: Any) -> None:

@@ -13,15 +13,18 @@ from gpuants.search import Search
 class Leader:
     """A cost of `HUGE` marks an ant that has no feasible solution."""
 
-    def __init__(self, search: Search, width: int, dtype: Any = np.int32, cost_dtype: Any = np.int64) -> None:
-        self._search, self._width = search, width
+    def __init__(
+        self, search: Search, width: int, dtype: Any = np.int32, cost_dtype: Any = np.int64, count: int = 0
+    ) -> None:
+        """It ranks `count` solutions, or one for each ant."""
+        self._search, self._width, self._count = search, width, count or search.ants
         self._none = HUGE if cost_dtype is np.int64 else np.inf
         self.best = search.state("best", np.zeros(width, dtype))
         self.best_cost = search.state("best_cost", np.full(1, self._none, cost_dtype))
-        self.ranking = search.state("ranking", np.arange(search.ants, dtype=np.int32))
+        self.ranking = search.state("ranking", np.arange(self._count, dtype=np.int32))
 
     def rank(self, costs: Any) -> None:
-        self._search.launch(rank_ants, self._search.ants, costs, self._search.ants, self.ranking)
+        self._search.launch(rank_ants, self._count, costs, self._count, self.ranking)
 
     def follow(self, costs: Any, solutions: Any) -> None:
         """Ranks the ants, and keeps the first one's solution if it is the best yet."""

@@ -65,3 +65,17 @@ def choose_scale(arrays: Iterable[ArrayLike], largest: float, limit: int, *, fin
                 return Scale(10.0**most, 0)
     grain = 1 << int(math.log2(room / 10.0**decimals)) if fine else 1
     return Scale(10.0**decimals * grain, grain)
+
+
+def exceeds(value: ArrayLike, limit: ArrayLike) -> Any:
+    """Whether a sum of the user's numbers is over a limit by more than binary arithmetic explains."""
+    return np.greater(value, np.add(limit, 1e-12 * np.abs(limit)))
+
+
+def shifted(values: Floats, origin: float) -> Floats:
+    """`values - origin`, without the noise that subtracting a large origin leaves in short decimals."""
+    differences = values - origin
+    noise = 2 * np.spacing(abs(origin))
+    tidy = np.round(differences, max(0, min(15, -math.ceil(math.log10(8 * noise)))))
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(tidy - differences) <= noise, tidy, differences)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -94,6 +94,8 @@ class Search(ABC):
         self.progress = 0.0  # From 0 to 1 over a cycle of annealing.
         self.default_seconds = 10.0
         self.memo: dict[str, Any] = {}  # Host arrays and JSON values.
+        self.repeatable = True  # False once the clock has cut some work short.
+        self.cleanups: list[Callable[[], None]] = []
         self._state: dict[str, tuple[Backend, Buffer]] = {}
         self.prepare()
 
@@ -132,6 +134,16 @@ class Search(ABC):
     def details(self) -> dict[str, Any]:
         """Anything else that the result should record."""
         return {}
+
+    def close(self) -> None:
+        """Ends any work that is running beside the ants."""
+        for cleanup in self.cleanups:
+            cleanup()
+
+    def passed(self, name: str, marks: tuple[float, ...]) -> float | None:
+        """The last of these values of `progress` that was reached since the previous call, if any was."""
+        before, self.memo[name] = self.memo.get(name, 0.0), self.progress
+        return max((mark for mark in marks if before < mark <= self.progress), default=None)
 
     def setting(self, name: str, fallback: Any) -> Any:
         """A setting's value, recording `fallback` as it if it was left open."""
@@ -173,6 +185,7 @@ class Search(ABC):
         return arrays | self.memo
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
+        self.close()
         for name, (backend, buffer) in self._state.items():
             backend.overwrite(buffer, snapshot[f"device.{name}"])
         self.memo = {name: value for name, value in snapshot.items() if not name.startswith("device.")}

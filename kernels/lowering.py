@@ -14,7 +14,7 @@ from gpuants.kernels import warp
 from gpuants.kernels.arguments import Signature
 
 _WORD = ir.IntType(64)
-_ELEMENTS = [np.dtype(code) for code in "bBhHilqfd"]
+_ELEMENTS = [np.dtype(code) for code in "bBhHiIlqfd"]
 
 
 class VectorType(types.Type):
@@ -59,12 +59,20 @@ def _type_read(container: Any, index: Any) -> Any:
     return vector if container is not vector and isinstance(index, types.Integer) else vector.wide
 
 
+def _tagged(builder: Any, access: Any, vector: VectorType) -> Any:
+    """Tells LLVM that arrays of different element types never overlap, which lets more loops vectorise."""
+    module, start = builder.module, _WORD(0)
+    kind = module.add_metadata([str(vector.element), module.add_metadata(["gpuants"]), start])
+    access.set_metadata("tbaa", module.add_metadata([kind, kind, start]))
+    return access
+
+
 def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     cell = _cell(context, builder, signature.args, values)
     if isinstance(signature.return_type, VectorType):
         return cell
     vector: Any = _vector_of(signature.args[0])
-    return context.cast(builder, builder.load(cell), vector.element, vector.wide)
+    return context.cast(builder, _tagged(builder, builder.load(cell), vector), vector.element, vector.wide)
 
 
 def _narrowed(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -74,7 +82,8 @@ def _narrowed(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _write(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     cell = _cell(context, builder, signature.args, values)
-    builder.store(_narrowed(context, builder, signature, values), cell)
+    vector: Any = _vector_of(signature.args[0])
+    _tagged(builder, builder.store(_narrowed(context, builder, signature, values), cell), vector)
     return context.get_dummy_value()
 
 
@@ -83,8 +92,7 @@ def _count_bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    word = context.cast(builder, values[0], signature.args[0], types.int64)
-    return builder.sext(builder.trunc(word, ir.IntType(32)), _WORD)
+    return context.cast(builder, values[0], signature.args[0], types.int32)
 
 
 def _place(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -115,7 +123,7 @@ class Target:
         self._declare_builders()
         self.intrinsic(warp.tail, lambda vector, start: vector, lambda c, b, s, v: _cell(c, b, s.args, v), 2)
         self.intrinsic(warp.count_bits, lambda mask: types.int64, _count_bits, 1)
-        self.intrinsic(warp.narrow, lambda value: types.int64, _narrow, 1)
+        self.intrinsic(warp.narrow, lambda value: types.int32, _narrow, 1)
         self.atomic(warp.atomic_add, "add")
 
     def intrinsic(self, stub: Any, typer: Callable[..., Any], emit: Callable[..., Any], arity: int) -> None:

@@ -95,5 +95,5 @@ def tail(vector: Vector, start: int) -> Vector:
 
 
 def narrow(value: int) -> int:
-    """A value known to fit 32 bits. Saying so lets the compilers use the narrower, faster instructions."""
+    """The low 32 bits. Comparing two such values, and the sums behind them, takes narrow, fast instructions."""
     raise NotImplementedError

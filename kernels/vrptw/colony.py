@@ -12,6 +12,7 @@ from gpuants.kernels.vrptw.tours import (
     Tours,
     any_late,
     best_gap,
+    fits_alone,
     insert,
     lay_out,
     link,
@@ -29,6 +30,7 @@ SORTED_ORDERS = 12
 class Work(NamedTuple):
     place: Vector  # (width,)
     block: Vector  # (FIELDS * width + routes,)
+    prices: Vector  # (width,) of inserting after each node. Unsigned, so as to be known apart from the rest.
     loose: Vector  # (width,) customers on no route
     queue: Vector  # (width,) the same, each under its priority
     kept: Vector  # Like `block`: what a rejected move returns to.
@@ -106,6 +108,7 @@ def _rebuild(
     Returns what it added, the absences of those that fit nowhere, and how many it tried.
     """
     order = below(key, 0, ORDERS)
+    sync()
     for index in lanes(count):
         node = work.loose[index]
         rank = habits.priority[order, tours.place[node]] if order < SORTED_ORDERS else draw(key, -node) >> 40
@@ -121,9 +124,9 @@ def _rebuild(
         node, luck = done & 0xFFFFFF, draw(key, 3 + step)
         place = tours.place[node]
         favoured = habits.tickets[place, luck & (TICKETS - 1)]
-        if step == 0 and fresh >= 0:
-            favoured = 0
-        gap = best_gap(network, tours, place, favoured, NEVER if step == 0 and fresh >= 0 else pull, luck >> 30)
+        gap = best_gap(network, tours, work.prices, place, favoured, pull, luck >> 30)
+        if step == 0 and fresh >= 0 and fits_alone(network, place):
+            gap = fresh
         change = STRANDED
         if gap < 0:
             absences += work.absence[node]

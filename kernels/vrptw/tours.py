@@ -5,9 +5,9 @@ Each entry describes the arc that leaves a node, so that lanes can price every i
 
 from typing import NamedTuple
 
-from gpuants.kernels.collectives import lane_min, lane_sum
+from gpuants.kernels.collectives import first_lane, lane_min
 from gpuants.kernels.vrptw.network import NEVER, UNROUTED, Network
-from gpuants.kernels.warp import HUGE, Vector, device, lanes, narrow, tail
+from gpuants.kernels.warp import Vector, device, lanes, narrow, tail
 
 FIELDS = 8  # Arrays over all nodes in the block behind `Tours`. `room` follows them.
 PADDING = 16  # Arrays are padded to whole vectors, with nodes that are never routed.
@@ -116,32 +116,60 @@ def insert(network: Network, tours: Tours, node: int, after: int) -> int:
 
 @device
 def any_late(tours: Tours) -> bool:
-    late = 0
-    for node in lanes(tours.nodes):
-        late |= int(tours.leave[node] < NEVER) & int(tours.leave[node] + tours.lag[node] > tours.deadline[node])
-    return lane_sum(late) > 0
+    lateness = narrow(0)
+    for node in lanes(padded(tours.nodes)):
+        over = narrow(tours.leave[node] + tours.lag[node] - tours.deadline[node])
+        lateness = max(lateness, over if narrow(tours.leave[node]) < narrow(NEVER) else narrow(0))
+    return first_lane(lateness > 0) >= 0
 
 
 @device
-def best_gap(network: Network, tours: Tours, place: int, favoured: int, pull: int, salt: int) -> int:
+def fits_alone(network: Network, place: int) -> bool:
+    start = max(network.service[0] + network.travel[0, place], network.opens[place])
+    back = start + network.service[place] + network.travel[place, 0]
+    return bool(start <= network.closes[place] and back <= network.closes[0])
+
+
+@device
+def _price_gaps(
+    network: Network, tours: Tours, prices: Vector, place: int, favoured: int, pull: int, salt: int, apart: bool
+) -> int:
+    outward, inward = network.distance[place], network.distance_into[place]
+    going, coming = network.travel[place], network.travel_into[place]
+    opens, closes = narrow(network.opens[place]), narrow(network.closes[place])
+    service, demand = network.service[place], narrow(network.demand[place])
+    least = narrow(NEVER)
+    for node in lanes(padded(tours.nodes)):
+        before, after = tours.place[node], tours.next_place[node]
+        there, back = inward[before], outward[after]
+        cost = narrow(there + back - tours.length[node])
+        cost = narrow(cost - pull) if narrow(before) == narrow(favoured) else cost
+        if apart:
+            there, back = coming[before], going[after]
+        start = max(narrow(tours.leave[node] + there), opens)
+        fits = (start <= closes) & (narrow(start + service + back) <= narrow(tours.deadline[node]))
+        fits &= narrow(tours.room[tours.route[node]]) >= demand
+        fits &= narrow((node + 1) * salt) < narrow(31 << 26)
+        prices[node] = price = cost if fits else narrow(NEVER)
+        least = min(least, price)
+    return lane_min(least)
+
+
+@device
+def best_gap(
+    network: Network, tours: Tours, prices: Vector, place: int, favoured: int, pull: int, salt: int
+) -> int:
     """The node after which a customer adds least distance and breaks no constraint, or -1.
 
     A gap after the place `favoured` counts as `pull` cheaper, and `salt` hides about one gap in 64.
     """
-    outward, inward = network.distance[place], network.distance_into[place]
-    going, coming = network.travel[place], network.travel_into[place]
-    opens, closes = network.opens[place], network.closes[place]
-    service, demand = network.service[place], network.demand[place]
-    best = HUGE
+    # Two copies of the loop, as one with a branch around its loads does not vectorise.
+    if network.timed_apart:
+        least = _price_gaps(network, tours, prices, place, favoured, pull, salt, True)
+    else:
+        least = _price_gaps(network, tours, prices, place, favoured, pull, salt, False)
+    first = narrow(NEVER)
     for node in lanes(padded(tours.nodes)):
-        before, after = tours.place[node], tours.next_place[node]
-        there, back = inward[before], outward[after]
-        cost = narrow(there + back - tours.length[node] - (pull if before == narrow(favoured) else 0))
-        if network.timed_apart:
-            there, back = coming[before], going[after]
-        start = max(narrow(tours.leave[node] + there), opens)
-        fits = (start <= closes) & (narrow(start + service + back) <= tours.deadline[node])
-        fits &= (tours.room[tours.route[node]] >= demand) & (narrow((node + 1) * salt) < 31 << 26)
-        best = min(best, (cost << 24) + node if fits else HUGE)
-    best = lane_min(best)
-    return best & 0xFFFFFF if best < HUGE else -1
+        first = min(first, narrow(node) if narrow(prices[node]) == least else narrow(NEVER))
+    first = lane_min(first)
+    return first + 0 if least < NEVER else -1

@@ -1,0 +1,38 @@
+"""Shows times as clock times or dates, for instances whose times are minutes from an origin."""
+
+import math
+import re
+from datetime import datetime, timedelta
+
+from gpuants.errors import InputError
+
+
+class TimeOrigin:
+    def __init__(self, given: str | None) -> None:
+        self.given = given
+        self._clock = re.fullmatch(r"(\d\d?):([0-5]\d)", str(given))
+        try:
+            self._date = None if given is None or self._clock else datetime.fromisoformat(given)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"time_origin is {str(given)[:40]!r}; it must be a clock time or a date, as 08:00 or 2030-01-31"
+            ) from None
+
+    def cell(self, minutes: float) -> float | str:
+        """A time for a table: the number itself where there is no origin."""
+        if self.given is None or not math.isfinite(minutes):
+            return minutes
+        seconds = round(60 * minutes)
+        if self._clock:
+            seconds += 3600 * int(self._clock[1]) + 60 * int(self._clock[2])
+            sign, seconds = "-" * (seconds < 0), abs(seconds)
+            return f"{sign}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        assert self._date is not None
+        try:
+            return (self._date + timedelta(seconds=seconds)).isoformat(" ")
+        except OverflowError:
+            return minutes
+
+    def text(self, minutes: float) -> str:
+        shown = self.cell(minutes)
+        return shown if isinstance(shown, str) else f"{shown:.13g}"

@@ -1,0 +1,17 @@
+"""Vehicle routing with time windows."""
+
+from gpuants.problem import Family, SolFormat
+from gpuants.problems.vrptw.colony import RoutingColony
+from gpuants.problems.vrptw.formats import read_sol, read_text, write_sol
+from gpuants.problems.vrptw.generators import GENERATORS
+from gpuants.problems.vrptw.instance import VehicleRouting
+from gpuants.problems.vrptw.plot import draw_routes
+
+FAMILY = Family(
+    VehicleRouting,
+    methods={"colony": RoutingColony},
+    generators=GENERATORS,
+    read_text=read_text,
+    draw=draw_routes,
+    sol_format=SolFormat(read_sol, write_sol),
+)
