@@ -26,42 +26,66 @@ class Programme(NamedTuple):
     upper: Floats
 
 
-def _run(programme: Programme, stop: Stop, start: Any, options: dict[str, Any]) -> Any:
+def _load(programme: Programme, stop: Stop, most: float, options: dict[str, Any]) -> Any:
     import highspy
 
     columns = len(programme.cost)
     model = highspy.HighsLp()
     model.num_col_, model.num_row_ = columns, len(programme.lower)
-    model.col_cost_, model.col_lower_, model.col_upper_ = programme.cost, np.zeros(columns), np.ones(columns)
+    model.col_cost_, model.col_lower_, model.col_upper_ = programme.cost, np.zeros(columns), np.full(columns, most)
     model.row_lower_, model.row_upper_ = programme.lower, programme.upper
     matrix = model.a_matrix_
     matrix.start_, matrix.index_, matrix.value_ = programme.column_start, programme.row, programme.value
+    if most == 1:
+        model.integrality_ = [highspy.HighsVarType.kInteger] * columns
     highs = highspy.Highs()
     for name, value in ({"output_flag": False} | options).items():
         highs.setOptionValue(name, value)
-    if start is not None:
-        model.integrality_ = [highspy.HighsVarType.kInteger] * columns
     highs.passModel(model)
-    if start is not None:
-        highs.setSolution(columns, np.arange(columns, dtype=np.int32), start.astype(np.float64))
-    interrupts = highs.cbSimplexInterrupt if start is None else highs.cbMipInterrupt
-    interrupts.subscribe(lambda event: event.interrupt(stop()))
-    highs.run()
-    return highs.getSolution()
+    if most == 1:
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop()))
+    return highs
 
 
-def relax(programme: Programme, stop: Stop) -> tuple[Floats, Floats] | None:
-    """The linear optimum and its reduced costs."""
-    solution = _run(programme, stop, None, {"presolve": "off", "solver": "simplex"})
-    solved = solution.dual_valid and solution.value_valid and not stop()
-    return (np.array(solution.col_value), np.array(solution.col_dual)) if solved else None
+def relax(programme: Programme, feasible: int, stop: Stop) -> tuple[float, Floats] | None:
+    """The linear optimum with no upper limit on x, and its reduced costs.
+
+    It starts from the first `feasible` columns and prices the others in, which suits many columns and few rows.
+    """
+    cost, start, row, value = programme[:4]
+    inside = np.arange(len(cost)) < max(feasible, 4 * len(programme.lower))
+    count = int(inside.sum())
+    first = Programme(cost[:count], start[: count + 1], row[: start[count]], value[: start[count]], *programme[4:])
+    highs = _load(first, stop, np.inf, {"presolve": "off", "solver": "simplex"})
+    while not stop():
+        highs.run()
+        if not (solution := highs.getSolution()).dual_valid:
+            return None
+        reduced = cost - np.add.reduceat(np.array(solution.row_dual)[row] * value, start[:-1])
+        entering = np.argsort(np.where(inside, 0, reduced), kind="stable")[: 2 * len(programme.lower)]
+        entering = entering[(reduced[entering] < -1e-6) & ~inside[entering]]
+        if not len(entering):
+            return float(highs.getObjectiveValue()), reduced
+        inside[entering], sizes = True, np.diff(start)[entering]
+        cells = ranges(start[entering], sizes)
+        bounds = np.zeros(len(sizes)), np.full(len(sizes), np.inf)
+        highs.addCols(len(sizes), cost[entering], *bounds, len(cells), np.cumsum(sizes) - sizes, row[cells], value[cells])
+    return None
+
+
+def ranges(starts: Integers, sizes: Integers) -> Integers:
+    """`range(start, start + size)` for each pair, end to end."""
+    return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
 
 
 def improve(programme: Programme, start: Any, nodes: int, stop: Stop) -> Any:
     """The best 0-1 point found within a number of nodes, so that runs repeat. `start` must be feasible."""
     options = {"mip_max_nodes": nodes, "mip_rel_gap": 0.0, "mip_allow_restart": False}
     options |= {"mip_pscost_minreliable": 0, "mip_detect_symmetry": False, "mip_pool_soft_limit": 50}
-    solution = _run(programme, stop, start, options)
+    highs = _load(programme, stop, 1, options)
+    highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(np.float64))
+    highs.run()
+    solution = highs.getSolution()
     return np.array(solution.col_value) > 0.5 if solution.value_valid else start
 
 

@@ -9,6 +9,7 @@ from gpuants.kernels.vrptw.network import NEVER, UNROUTED, Network, place_of
 from gpuants.kernels.vrptw.ruin import Ruin, empty_route, tear
 from gpuants.kernels.vrptw.tours import (
     FIELDS,
+    Arcs,
     Tours,
     any_late,
     best_gap,
@@ -25,6 +26,7 @@ from gpuants.kernels.warp import HUGE, Matrix, Vector, broadcast, device, lane, 
 
 ORDERS = 16  # Rows of `priority`. The last few are not stored, and shuffle instead.
 SORTED_ORDERS = 12
+SAMPLES = 8
 
 
 class Work(NamedTuple):
@@ -50,6 +52,8 @@ class Habits(NamedTuple):
     doubts: int  # How often an ant looks elsewhere for a place to tear, when the trail approves of this one.
     shortcut: int  # The most that inserting a customer is expected to save.
     evaluations: Vector  # (ants,)
+    samples: Matrix  # (sampled * SAMPLES, nodes) for the pool: the low point of each part of a burst
+    sampled: int  # Ants. They must each have a whole nest.
 
 
 @device
@@ -62,7 +66,7 @@ def _load(network: Network, tours: Tours, successor: Vector, members: Vector, se
     for route in lanes(tours.routes):
         node, room = route, network.capacity
         while tours.next[node] == UNROUTED:
-            link(network, tours, node, seat[successor[members[node]]] - start)
+            link(tours, node, seat[successor[members[node]]] - start)
             tours.route[node] = route
             node, room = tours.next[node], room - network.demand[tours.place[node]]
         tours.room[route], tours.leave[route] = room, network.opens[0] + network.service[0]
@@ -85,6 +89,16 @@ def _publish(
         changes.successor[ant, node] = following
     store(changes.routes, ant, lane_or(routes))
     store(changes.cost, ant, cost)
+
+
+@device
+def _sample(network: Network, tours: Tours, members: Vector, successor: Vector) -> None:
+    for slot in lanes(network.slots):
+        successor[slot] = slot
+    sync()
+    for node in lanes(tours.nodes):
+        successor[members[node]] = members[tours.next[node]] if tours.next[node] >= 0 else UNROUTED
+    sync()
 
 
 @device
@@ -124,7 +138,7 @@ def _rebuild(
         node, luck = done & 0xFFFFFF, draw(key, 3 + step)
         place = tours.place[node]
         favoured = habits.tickets[place, luck & (TICKETS - 1)]
-        gap = best_gap(network, tours, work.prices, place, favoured, pull, luck >> 30)
+        gap = best_gap(network, tours, work.prices, node, favoured, pull, luck >> 30)
         if step == 0 and fresh >= 0 and fits_alone(network, place):
             gap = fresh
         change = STRANDED
@@ -150,6 +164,7 @@ def forage(
     habits: Habits,
     nests: Matrix,
     regions: Regions,
+    arcs: Arcs,
     groups: int,
     last: Changes,
     best: Changes,
@@ -159,7 +174,8 @@ def forage(
     nest, region = ant % groups // regions.count, ant % groups % regions.count
     start, seat = regions.start[nest, region], regions.seat[nest]
     members = tail(regions.members[nest], start)
-    tours = lay_out(work.block, work.place, regions.routes[nest, region], regions.start[nest, region + 1] - start)
+    nodes = regions.start[nest, region + 1] - start
+    tours = lay_out(work.block, work.place, regions.routes[nest, region], nodes, arcs, ant % groups)
     size = FIELDS * padded(tours.nodes) + tours.routes
     _load(network, tours, nests[nest], members, seat, start)
     copy(work.kept, work.block, size)
@@ -168,7 +184,7 @@ def forage(
     fill(work.absence, tours.nodes, 0)
     stranded = list_equal(work.loose, tours.next, tours.nodes, UNROUTED)
     cost, best_cost, tried = 0, 0, 0
-    key = draw(key, ant)
+    key, part, low_point = draw(key, ant), -1, 0
     for move in range(habits.burst if tours.nodes > tours.routes > 0 else 0):
         move_key = draw(key, move)
         allowance = int(habits.temperature * exponential(move_key, 0))
@@ -199,6 +215,9 @@ def forage(
                 copy(work.best, tours.next, tours.nodes)
         else:
             copy(work.block, work.kept, size)
+        if ant < habits.sampled and (cost < low_point or (part + 1) * habits.burst <= move * SAMPLES):
+            part, low_point = move * SAMPLES // habits.burst, cost
+            _sample(network, tours, members, habits.samples[ant * SAMPLES + part])
         if stranded:
             stranded = list_equal(work.loose, tours.next, tours.nodes, UNROUTED)
     _publish(ant, tours, work, tours.next, nests[nest], members, last, cost)

@@ -14,7 +14,8 @@ from gpuants.kernels.collectives import (
 )
 from gpuants.kernels.random import below, draw
 from gpuants.kernels.vrptw.network import UNROUTED, Network, place_of
-from gpuants.kernels.warp import BLOCK, HUGE, Matrix, Vector, device, lane_lower, lane_mask, lanes, sync
+from gpuants.kernels.vrptw.tours import PADDING, Arcs
+from gpuants.kernels.warp import BLOCK, HUGE, Matrix, Vector, device, lane_lower, lane_mask, lanes, sync, tail
 
 UNCHANGED = -2
 STRANDED = 1 << 44  # The cost of leaving a customer out, which is above that of any solution.
@@ -137,6 +138,26 @@ def deal(
         store(regions.start[nest], region + 1, count)
         covered, widest = covered - (count - start - routes), max(widest, count - start)
     store(regions.widest, nest, widest)
+
+
+@device
+def copy_arcs(task: int, network: Network, regions: Regions, arcs: Arcs) -> None:
+    """Fills `PADDING` rows of one region's matrices."""
+    group, first = task // (arcs.width // PADDING), task % (arcs.width // PADDING) * PADDING
+    nest, region = group // regions.count, group % regions.count
+    start, cells = regions.start[nest, region], arcs.cells[group]
+    nodes, members = regions.start[nest, region + 1] - start, tail(regions.members[nest], start)
+    for row in range(first, min(first + PADDING, nodes)):
+        here, base = place_of(network, members[row]), row * arcs.width
+        for column in lanes(nodes):
+            there = place_of(network, members[column])
+            cells[base + column] = network.distance[here, there]
+            if arcs.distance_into:
+                cells[arcs.distance_into + base + column] = network.distance_into[here, there]
+            if arcs.travel:
+                cells[arcs.travel + base + column] = network.travel[here, there]
+            if arcs.travel_into > max(arcs.travel, arcs.distance_into):
+                cells[arcs.travel_into + base + column] = network.travel_into[here, there]
 
 
 @device

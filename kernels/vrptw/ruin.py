@@ -2,17 +2,19 @@
 
 from typing import NamedTuple
 
-from gpuants.kernels.collectives import first_lane
+from gpuants.kernels.collectives import first_lane, lane_min
 from gpuants.kernels.random import below, chance
 from gpuants.kernels.vrptw.network import Network
-from gpuants.kernels.vrptw.tours import Tours, link, pull_back, push_forward, unlink
-from gpuants.kernels.warp import Vector, broadcast, device, lane, lane_count, sync
+from gpuants.kernels.vrptw.tours import Tours, link, padded, pull_back, push_forward, unlink
+from gpuants.kernels.warp import HUGE, Vector, broadcast, device, lane, lane_count, lanes, narrow, sync
 
 
 class Ruin(NamedTuple):
-    removed: int  # Customers, on average.
+    strings: int  # The most that one move removes.
     longest: int  # String.
+    stretching: int  # The probability of allowing strings three times as long.
     crossing: int  # The probability of exchanging two routes' tails.
+    seeking: int  # The probability that it is with the best partner, and not at the second gap.
     splitting: int  # The probability of moving a route's tail to a new vehicle.
 
 
@@ -43,7 +45,7 @@ def _tear_string(
             change += unlink(network, tours, node)
             loose[count] = node
             count, part, node = count + 1, part - 1, following
-        change += link(network, tours, before, node)
+        change += link(tours, before, node)
         push_forward(network, tours, before)
         pull_back(network, tours, before)
         part = length
@@ -65,9 +67,9 @@ def _tail_load(network: Network, tours: Tours, node: int) -> int:
 @device
 def _cross(network: Network, tours: Tours, one: int, other: int) -> int:
     """One lane exchanges what follows two nodes, if both routes stay feasible. Returns the change."""
-    if tours.leave[one] + network.travel[tours.place[one], tours.next_place[other]] > tours.deadline[other]:
+    if tours.leave[one] + tours.travel[one * tours.width + tours.next[other]] > tours.deadline[other]:
         return 0
-    if tours.leave[other] + network.travel[tours.place[other], tours.next_place[one]] > tours.deadline[one]:
+    if tours.leave[other] + tours.travel[other * tours.width + tours.next[one]] > tours.deadline[one]:
         return 0
     gained = _tail_load(network, tours, other) - _tail_load(network, tours, one)
     if gained > tours.room[tours.route[one]] or -gained > tours.room[tours.route[other]]:
@@ -77,15 +79,34 @@ def _cross(network: Network, tours: Tours, one: int, other: int) -> int:
         route, last = tours.route[one], one
         tours.room[route] -= gained
         if taken >= tours.routes:
-            change += link(network, tours, one, taken)
+            change += link(tours, one, taken)
             while taken >= tours.routes:
                 tours.route[taken] = route
                 last, taken = taken, tours.next[taken]
-        change += link(network, tours, last, route)
+        change += link(tours, last, route)
         push_forward(network, tours, one)
         pull_back(network, tours, one)
         one, taken, gained = other, given, -gained
     return change
+
+
+@device
+def _best_partner(tours: Tours, one: int) -> int:
+    """The node on another route with which exchanging tails is on time and adds least distance, or -1."""
+    out, into = one * tours.width, tours.next[one] * tours.width
+    leave, deadline, route = tours.leave[one], narrow(tours.deadline[one]), narrow(tours.route[one])
+    best = HUGE
+    for node in lanes(padded(tours.nodes)):
+        after = max(tours.next[node], 0)
+        cost = tours.distance[out + after] + tours.distance_into[into + node] - tours.length[node]
+        fits = narrow(leave + tours.travel[out + after]) <= narrow(tours.deadline[node])
+        fits &= narrow(tours.leave[node] + tours.travel_into[into + node]) <= deadline
+        # Exchanging two whole routes, or two empty tails, changes nothing.
+        fits &= (narrow(tours.route[node]) != route) & (max(node, one) >= tours.routes)
+        fits &= max(after, tours.next[one]) >= tours.routes
+        best = min(best, (cost << 24) + node if fits else HUGE)
+    best = lane_min(best)
+    return best & 0xFFFFFF if best < HUGE else -1
 
 
 @device
@@ -114,7 +135,8 @@ def tear(
 
     A customer's node is its `seat` less `first_seat`, if the ant has it at all.
     """
-    strings = 1 + below(key, 0, max(4 * ruin.removed // (1 + ruin.longest) - 1, 1))
+    strings = 1 + below(key, 0, ruin.strings)
+    longest = 3 * ruin.longest if chance(key, 3, ruin.stretching) else ruin.longest
     change, torn, scanned, one, other = 0, 0, 0, -1, -1
     while strings and scanned < network.reach:
         node = -1
@@ -129,12 +151,15 @@ def tear(
         torn |= 1 << (tours.route[node] & 31)
         sync()
         if lane() == 0:
-            length = 1 + below(key, 8 + strings, ruin.longest)
+            length = 1 + below(key, 8 + strings, longest)
             count, saved, before = _tear_string(network, tours, loose, count, node, length, key + 1 + strings)
             change += saved
             one, other = (before, other) if one < 0 else (one, before if other < 0 else other)
         sync()
     crossing = chance(key, 1, ruin.crossing)
+    one = broadcast(one, 0)
+    if crossing and one >= 0 and chance(key, 4, ruin.seeking):
+        other = _best_partner(tours, one)
     if chance(key, 2, ruin.splitting):
         other, crossing = empty_route(tours), True
     sync()

@@ -7,10 +7,20 @@ from typing import NamedTuple
 
 from gpuants.kernels.collectives import first_lane, lane_min
 from gpuants.kernels.vrptw.network import NEVER, UNROUTED, Network
-from gpuants.kernels.warp import Vector, device, lanes, narrow, tail
+from gpuants.kernels.warp import Matrix, Vector, device, lanes, narrow, tail
 
 FIELDS = 8  # Arrays over all nodes in the block behind `Tours`. `room` follows them.
 PADDING = 16  # Arrays are padded to whole vectors, with nodes that are never routed.
+
+
+class Arcs(NamedTuple):
+    """Each region's own small copy of the matrices, so that a scan reads along rows that stay in cache."""
+
+    cells: Matrix  # (regions, matrices * width * width)
+    width: int
+    distance_into: int  # Where in a row of `cells` each further matrix starts. Equal ones share a start.
+    travel: int
+    travel_into: int
 
 
 class Tours(NamedTuple):
@@ -26,6 +36,11 @@ class Tours(NamedTuple):
     deadline: Vector  # The latest arrival at the next node that keeps the rest of the route on time.
     route: Vector
     room: Vector  # (routes,) spare capacity
+    width: int  # Of the rows of the four matrices below.
+    distance: Vector
+    distance_into: Vector
+    travel: Vector
+    travel_into: Vector
 
 
 @device
@@ -34,7 +49,7 @@ def padded(nodes: int) -> int:
 
 
 @device
-def lay_out(block: Vector, place: Vector, routes: int, nodes: int) -> Tours:
+def lay_out(block: Vector, place: Vector, routes: int, nodes: int, arcs: Arcs, group: int) -> Tours:
     """All that a move changes lies in one block, so that undoing it is one copy."""
     width = padded(nodes)
     return Tours(
@@ -50,16 +65,21 @@ def lay_out(block: Vector, place: Vector, routes: int, nodes: int) -> Tours:
         tail(block, 6 * width),
         tail(block, 7 * width),
         tail(block, FIELDS * width),
+        arcs.width,
+        arcs.cells[group],
+        tail(arcs.cells[group], arcs.distance_into),
+        tail(arcs.cells[group], arcs.travel),
+        tail(arcs.cells[group], arcs.travel_into),
     )
 
 
 @device
-def link(network: Network, tours: Tours, node: int, following: int) -> int:
+def link(tours: Tours, node: int, following: int) -> int:
     """One lane points a node at another. Returns the change in distance."""
-    here, there, old = tours.place[node], tours.place[following], tours.length[node]
-    length = network.distance[here, there]
+    arc, there, old = node * tours.width + following, tours.place[following], tours.length[node]
+    length = tours.distance[arc]
     tours.next[node], tours.previous[following], tours.next_place[node] = following, node, there
-    tours.length[node], tours.lag[node] = length, network.travel[here, there]
+    tours.length[node], tours.lag[node] = length, tours.travel[arc]
     return int(length - old)
 
 
@@ -106,7 +126,7 @@ def pull_back(network: Network, tours: Tours, node: int) -> None:
 @device
 def insert(network: Network, tours: Tours, node: int, after: int) -> int:
     """One lane puts a customer on a route. Returns the change in distance."""
-    change = link(network, tours, node, tours.next[after]) + link(network, tours, after, node)
+    change = link(tours, node, tours.next[after]) + link(tours, after, node)
     tours.route[node] = tours.route[after]
     tours.room[tours.route[node]] -= network.demand[tours.place[node]]
     push_forward(network, tours, after)
@@ -132,24 +152,25 @@ def fits_alone(network: Network, place: int) -> bool:
 
 @device
 def _price_gaps(
-    network: Network, tours: Tours, prices: Vector, place: int, favoured: int, pull: int, salt: int, apart: bool
+    network: Network, tours: Tours, prices: Vector, customer: int, favoured: int, pull: int, salt: int, apart: bool
 ) -> int:
-    outward, inward = network.distance[place], network.distance_into[place]
-    going, coming = network.travel[place], network.travel_into[place]
+    place, row = tours.place[customer], customer * tours.width
+    outward, inward = tail(tours.distance, row), tail(tours.distance_into, row)
+    going, coming = tail(tours.travel, row), tail(tours.travel_into, row)
     opens, closes = narrow(network.opens[place]), narrow(network.closes[place])
     service, demand = network.service[place], narrow(network.demand[place])
     least = narrow(NEVER)
     for node in lanes(padded(tours.nodes)):
-        before, after = tours.place[node], tours.next_place[node]
-        there, back = inward[before], outward[after]
+        before, after = tours.place[node], tours.next[node]
+        there, back = inward[node], outward[after]
         cost = narrow(there + back - tours.length[node])
         cost = narrow(cost - pull) if narrow(before) == narrow(favoured) else cost
         if apart:
-            there, back = coming[before], going[after]
+            there, back = coming[node], going[after]
         start = max(narrow(tours.leave[node] + there), opens)
         fits = (start <= closes) & (narrow(start + service + back) <= narrow(tours.deadline[node]))
         fits &= narrow(tours.room[tours.route[node]]) >= demand
-        fits &= narrow((node + 1) * salt) < narrow(31 << 26)
+        fits &= narrow(node & 63) != narrow(salt & 63)
         prices[node] = price = cost if fits else narrow(NEVER)
         least = min(least, price)
     return lane_min(least)
@@ -157,7 +178,7 @@ def _price_gaps(
 
 @device
 def best_gap(
-    network: Network, tours: Tours, prices: Vector, place: int, favoured: int, pull: int, salt: int
+    network: Network, tours: Tours, prices: Vector, customer: int, favoured: int, pull: int, salt: int
 ) -> int:
     """The node after which a customer adds least distance and breaks no constraint, or -1.
 
@@ -165,9 +186,9 @@ def best_gap(
     """
     # Two copies of the loop, as one with a branch around its loads does not vectorise.
     if network.timed_apart:
-        least = _price_gaps(network, tours, prices, place, favoured, pull, salt, True)
+        least = _price_gaps(network, tours, prices, customer, favoured, pull, salt, True)
     else:
-        least = _price_gaps(network, tours, prices, place, favoured, pull, salt, False)
+        least = _price_gaps(network, tours, prices, customer, favoured, pull, salt, False)
     first = narrow(NEVER)
     for node in lanes(padded(tours.nodes)):
         first = min(first, narrow(node) if narrow(prices[node]) == least else narrow(NEVER))

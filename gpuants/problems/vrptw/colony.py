@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from gpuants.cpu_reference.backend import usable_cores
 from gpuants.kernels.arguments import scratch
 from gpuants.kernels.pheromone import ONE, evaporate, fixed_share
 from gpuants.kernels.random import fixed_probability
 from gpuants.kernels.ranking import copy_rows
-from gpuants.kernels.vrptw.colony import SORTED_ORDERS, Habits, Work, forage
-from gpuants.kernels.vrptw.nests import STRANDED, Changes, Dealing, Regions, deal, measure, merge, replace_worst
+from gpuants.kernels.vrptw.colony import SAMPLES, SORTED_ORDERS, Habits, Work, forage
+from gpuants.kernels.vrptw.nests import STRANDED, Changes, Dealing, Regions, copy_arcs, deal, measure, merge, replace_worst
 from gpuants.kernels.vrptw.network import HORIZON
 from gpuants.kernels.vrptw.ruin import Ruin
-from gpuants.kernels.vrptw.tours import FIELDS, padded
+from gpuants.kernels.vrptw.tours import FIELDS, PADDING, Arcs, padded
 from gpuants.kernels.vrptw.trail import CHOICES, TICKETS, Trail, lay_trail, print_tickets
 from gpuants.leader import Leader
 from gpuants.problems.vrptw.instance import RoutingSolution
@@ -20,7 +21,9 @@ from gpuants.problems.vrptw.pool import RoutePool
 from gpuants.problems.vrptw.roads import Roads
 from gpuants.search import Option, Search, count, exponent, share, switch
 
-_PARTITIONS = (0.45, 0.6, 0.75, 0.9, 0.98)  # When to collect one set partition and start the next.
+_LARGEST_WHOLE = 350  # Customers up to which a nest is one region, and routes are pooled.
+_SAMPLED_ANTS = 32
+
 
 
 class RoutingColony(Search):
@@ -29,19 +32,21 @@ class RoutingColony(Search):
         "evaporation": share(0.1),
         "burst": count(None),
         "nests": count(None),
-        "region": count(250, 10),
-        "removed": count(10),
+        "region": count(None, 10),
+        "strings": count(None, 1, 16),
         "string": count(10),
-        "hot": Option(1.0, 1e-6),
-        "cold": Option(0.02, 1e-6),
-        "partition": count(1, 0),
-        "crossing": share(0.3),
-        "splitting": share(0.03),
+        "hot": Option(2, 1e-6),
+        "cold": Option(None, 1e-6),
+        "partition": switch(True),
+        "crossing": share(0.6),
+        "splitting": share(None),
         "following": share(0.2),
         "pull": Option(0.3),
         "doubts": count(1, 0),
-        "cull": Option(0.5),
-        "cycles": count(1),
+        "cull": Option(0),
+        "cycle": count(None),
+        "stretching": share(0.05),
+        "seeking": share(0.2),
     }
     anneals = True
 
@@ -50,14 +55,12 @@ class RoutingColony(Search):
         customers = self.problem.customers
         self.default_seconds = min(120.0, max(2.0, customers / 15))
         self.network = self.upload_constants(roads.network)
-        regions = max(1, round(customers / self.settings["region"]))
-        wide = self.backend.wide
-        default = None if wide else max(2 * regions if regions > 1 else 0, self.backend.default_ants(0))
-        ants = self.size_colony(32 * roads.nodes, 100 * min(roads.nodes, 1000), default)
-        regions = min(regions, ants)
-        crew = 4 if wide else 1
-        self.nest_count = nests = min(self.setting("nests", max(1, ants // (regions * crew))), ants // regions)
-        self.setting("burst", 200 if wide else 2000)
+        regions, nests = self._size_nests()
+        ants, self.nest_count = self.ants, nests
+        for name, whole, divided in ("strings", 4, 3), ("splitting", 0.08, 0.02), ("cold", 0.1, 0.04):
+            self.setting(name, whole if regions == 1 else divided)
+        self.setting("burst", 200 if self.backend.wide else 1500)
+        self.setting("cycle", max(4, 6 * customers**2 // self.settings["burst"]))
         self.nests = self.state("nests", np.tile(roads.unrouted(), (nests, 1)))
         self.candidates = self.buffer((nests, roads.nodes), np.int32)
         self.costs = self.buffer(nests, np.int64)
@@ -69,9 +72,24 @@ class RoutingColony(Search):
         self.dealing = Dealing(*(scratch(dtype, roads.nodes) for dtype in (np.int32, np.int64, np.int64)))
         self.leader = Leader(self, roads.nodes, count=nests)
         self._width = 0
+        self.sampled = min(ants, _SAMPLED_ANTS) if regions == 1 and self.settings["partition"] else 0
         self._prepare_habits()
         self.pool = RoutePool(self, roads)
         self.memo["arc"] = 0.0
+
+    def _size_nests(self) -> tuple[int, int]:
+        """Settles the number of ants, and returns the regions in a nest and the number of nests."""
+        network, cores, wide = self.roads.network, usable_cores(), self.backend.wide
+        customers = network.customers
+        by_load = customers * network.capacity / max(network.demand.sum(dtype=np.int64), 1) or customers
+        by_time = network.closes[0] / max(network.service.mean(), 1)
+        size = self.setting("region", int(np.clip(10 * min(by_load, by_time), 125, 350)))
+        regions = 1 if customers <= max(size, _LARGEST_WHOLE * (size >= 125)) else -(-customers // size)
+        default = max(4, cores) if regions == 1 else regions * -(-cores // regions)
+        scratch_bytes = 200 * min(self.roads.nodes, 2 * size) + 4 * min(customers, 2 * size) ** 2
+        ants = self.size_colony(32 * self.roads.nodes // regions, scratch_bytes, None if wide else default)
+        regions = min(regions, ants)
+        return regions, min(self.setting("nests", max(1, ants // (regions * (4 if wide else 1)))), ants // regions)
 
     def _prepare_habits(self) -> None:
         network, places, settings = self.roads.network, self.roads.places, self.settings
@@ -87,9 +105,9 @@ class RoutingColony(Search):
             self.buffer((places, TICKETS), np.int32),
         )
         ruin = Ruin(
-            settings["removed"],
+            settings["strings"],
             settings["string"],
-            *(fixed_probability(settings[name]) for name in ("crossing", "splitting")),
+            *(fixed_probability(settings[name]) for name in ("stretching", "crossing", "seeking", "splitting")),
         )
         self.habits = Habits(
             self.constant(priority),
@@ -102,6 +120,8 @@ class RoutingColony(Search):
             doubts=settings["doubts"],
             shortcut=0 if self.problem._distance is None else self._greatest_shortcut(),
             evaluations=self.state("evaluations", np.zeros(self.ants, np.int64)),
+            samples=self.state("samples", np.full((max(self.sampled * SAMPLES, 1), self.roads.nodes), -1, np.int32)),
+            sampled=self.sampled,
         )
 
     def _greatest_shortcut(self) -> int:
@@ -112,9 +132,15 @@ class RoutingColony(Search):
         return int(np.clip(np.quantile(saved, 0.99), 0, HORIZON))
 
     def _make_room(self, width: int) -> None:
-        """Sizes the ants' memory for the widest region so far."""
-        if width > self._width:
-            self._width = width = padded(width)
+        """Sizes the ants' memory for the widest region, with some to spare."""
+        if not self._width // 2 < padded(width) <= self._width:
+            self._width = width = padded(width + width // 8)
+            network, starts = self.roads.network, {}
+            for matrix in network.distance, network.distance_into, network.travel, network.travel_into:
+                starts.setdefault(id(matrix), len(starts) * width * width)
+            cells = self.buffer((self.nest_count * self.regions.count, len(starts) * width * width), np.int32)
+            others = network.distance_into, network.travel, network.travel_into
+            self.arcs = Arcs(cells, width, *(starts[id(matrix)] for matrix in others))
             self.last, self.best = (
                 Changes(self.buffer((self.ants, width), np.int32), *(self.buffer(self.ants, np.int64) for _ in "12"))
                 for _ in "12"
@@ -128,7 +154,9 @@ class RoutingColony(Search):
     def step(self, key: int) -> None:
         settings, nests, nodes = self.settings, self.nest_count, self.roads.nodes
         arc, groups = self.memo["arc"], nests * self.regions.count
-        progress = self.progress * settings["cycles"] % 1 if self.progress < 1 else 1
+        cycle, phase = divmod(self.iteration, settings["cycle"])
+        # The first cycle ends in time, however short the run.
+        progress = max(phase / max(settings["cycle"] - 1, 1), 0 if cycle else self.progress)
         cooling = settings["hot"] * (settings["cold"] / settings["hot"]) ** progress
         # Rounded, so that one library's powers are as good as another's.
         habits = self.habits._replace(temperature=float(np.float32(cooling * arc)), pull=int(settings["pull"] * arc))
@@ -140,7 +168,8 @@ class RoutingColony(Search):
         self.launch(deal, nests, self.network, self.nests, self.regions, self.dealing, places - 1, key)
         width = int(self.backend.download(self.regions.widest).max())
         self._make_room(width)
-        shared = self.network, self._work(width), habits, self.nests, self.regions, groups
+        self.launch(copy_arcs, groups * self._width // PADDING, self.network, self.regions, self.arcs)
+        shared = self.network, self._work(width), habits, self.nests, self.regions, self.arcs, groups
         self.launch(forage, self.ants, *shared, self.last, self.best, key)
         self.launch(copy_rows, nests, self.candidates, self.nests, nodes)
         self.launch(merge, groups, self.regions, groups, self.ants, self.best, self.candidates)
@@ -149,7 +178,7 @@ class RoutingColony(Search):
         self.leader.follow(self.costs, self.candidates)
         self._lay_trail()
         self.memo["arc"] = self.leader.cost() % STRANDED / self.problem.customers + 1
-        if settings["partition"] and self.best_cost() is not None:
+        if self.sampled and self.best_cost() is not None:
             self._recombine()
         culled = int((self.iteration + 1) * settings["cull"] * nests / 8) - int(self.iteration * settings["cull"] * nests / 8)
         self.launch(replace_worst, min(culled, nests // 2), self.nests, nests, nodes, self.leader.ranking)
@@ -161,14 +190,13 @@ class RoutingColony(Search):
         self.launch(lay_trail, elite, self.network, self.trail, self.candidates, self.leader.ranking, amount)
 
     def _recombine(self) -> None:
-        self.pool.add(self.backend.download(self.candidates))
-        self.pool.add(self.backend.download(self.nests))
-        if mark := self.passed("partitioned", _PARTITIONS):
-            import time;t=time.time();b=self.best_cost()
+        self.pool.add(self.backend.download(self.habits.samples))
+        cycle = self.settings["cycle"]
+        phase, ending = self.iteration % cycle, self.passed("ending", (0.88, 0.96))
+        if ending or phase == cycle - 1 or phase == cycle // 2:
             if routes := self.pool.finish_partition():
                 self._settle(routes)
-            if self.settings["partition"] == 2: print(mark, round(time.time()-t,2), b, self.best_cost(), len(self.memo["pool_sizes"]))
-            if mark != _PARTITIONS[-1]:
+            if ending == 0.88 or (phase == cycle - 1 and self.progress < 0.8):
                 self.pool.start_partition(self.leader.solution())
 
     def _settle(self, routes: list[list[int]]) -> None:

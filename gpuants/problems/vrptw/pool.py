@@ -1,24 +1,29 @@
 """Remembers the routes of good solutions, and picks the cheapest set of them that serves everyone once."""
 
 import itertools
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 
 from gpuants import mip
+from gpuants.cpu_reference.backend import CpuBackend
+from gpuants.kernels.arguments import scratch
+from gpuants.kernels.backend import Backend
+from gpuants.kernels.vrptw.partition import PLANES, Columns, Levels, partition
 from gpuants.problems.vrptw.roads import Roads
 from gpuants.search import Search
 from gpuants.validation import Integers
 
-_MOST_STOPS = 120_000  # Over all routes in the pool.
-_MOST_CHOSEN_STOPS = 12_000  # Over the routes that reach the 0-1 programme.
-_NODES = 100
+_MOST_STOPS = 200_000  # Over all routes in the pool.
+_EFFORT = 8_000_000  # Routes that one search may look at. A count and not a time, so that runs repeat.
+_FIRST_ROUTES = 500
+_FINE = 1024
 
 
 def _select(sizes: Integers, stops: Any, chosen: Integers) -> tuple[Integers, Any]:
     """Some routes of those laid end to end in `stops`."""
-    first, kept = np.cumsum(sizes) - sizes, sizes[chosen]
-    return kept, stops[np.repeat(first[chosen] - np.cumsum(kept) + kept, kept) + np.arange(kept.sum())]
+    return sizes[chosen], stops[mip.ranges((np.cumsum(sizes) - sizes)[chosen], sizes[chosen])]
 
 
 def _programme(sizes: Integers, stops: Any, lengths: Integers, vehicles: int) -> mip.Programme:
@@ -29,24 +34,48 @@ def _programme(sizes: Integers, stops: Any, lengths: Integers, vehicles: int) ->
     return mip.Programme(1.0 * lengths, starts, rows, np.ones(len(rows)), np.append(0, bounds), np.append(vehicles, bounds))
 
 
+def _search_columns(
+    host: Backend, ants: int, arrays: tuple[Any, ...], base: int, vehicles: int, upper: int
+) -> tuple[Integers, bool]:
+    """The routes of a partition shorter than `upper`, if any, and whether the search was complete."""
+    (count, words), depths = arrays[0].shape, vehicles + 3
+    mask, reduced, lengths, best, chosen = (
+        cast(Any, host.upload(part)) for part in (*arrays, np.array([upper, _EFFORT]), np.full(depths, -1))
+    )
+    line, room = scratch(np.int64, depths), 8 * count + 1000
+    uncovered, tally = scratch(np.int64, depths, words), scratch(np.int64, PLANES, words)
+    levels = Levels(uncovered, line, line, line, line, scratch(np.int32, room), room, tally)
+    host.launch(partition, ants, Columns(count, words, mask, reduced, lengths, base, vehicles), levels, best, chosen)
+    found = host.download(chosen)
+    return found[: np.argmax(found < 0)], host.scalar(best, 1) > 0
+
+
 def _partition(
-    stop: mip.Stop, sizes: Integers, stops: Any, lengths: Integers, incumbent: int, vehicles: int
-) -> list[list[int]] | None:
-    """The first `incumbent` routes are the best solution so far."""
-    if (relaxed := mip.relax(_programme(sizes, stops, lengths, vehicles), stop)) is None:
-        return None
-    shares, reduced = relaxed
-    gap = lengths[:incumbent].sum() - shares @ lengths
-    if gap < 0.5:
-        return None
-    chosen = np.flatnonzero(shares > 0.5)
-    if (np.minimum(shares, 1 - shares) > 1e-6).any():
-        reduced[:incumbent] = -np.inf
-        order = np.argsort(reduced, kind="stable")
-        order = order[(reduced[order] < gap) & (np.cumsum(sizes[order]) < _MOST_CHOSEN_STOPS + len(set(stops)))]
-        programme = _programme(*_select(sizes, stops, order), lengths[order], vehicles)
-        chosen = order[mip.improve(programme, order < incumbent, _NODES, stop)]
-    sizes, stops = _select(sizes, stops, chosen)
+    host: Backend, stop: mip.Stop, sizes: Integers, stops: Any, lengths: Integers, incumbent: int, vehicles: int
+) -> list[list[int]]:
+    """The first `incumbent` routes are the best solution so far, and the rest come best first.
+
+    It takes in twice as many of them each time, until a search no longer finishes.
+    """
+    best, taken, complete = np.arange(incumbent), _FIRST_ROUTES // 2, True
+    while complete and taken < len(sizes):
+        taken *= 2
+        offered = np.append(best, np.setdiff1d(np.arange(min(taken, len(sizes))), best))
+        relaxed = mip.relax(_programme(*_select(sizes, stops, offered), lengths[offered], vehicles), len(best), stop)
+        if relaxed is None:
+            break
+        # In finer units, as reduced costs are fractions.
+        base, reduced = int(relaxed[0] * _FINE), (np.maximum(relaxed[1], 0) * _FINE).astype(np.int64)
+        upper = int(lengths[best].sum()) * _FINE - _FINE // 2
+        if upper > base:
+            order = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < upper - base)]
+            offered, reduced = offered[order], reduced[order]
+            counts, visits = _select(sizes, stops, offered)
+            mask = np.zeros((len(offered), stops.max() // 64 + 1), np.int64)
+            np.add.at(mask, (np.repeat(np.arange(len(offered)), counts), visits // 64), 1 << visits % 64)
+            chosen, complete = _search_columns(host, 1, (mask, reduced, lengths[offered] * _FINE), base, vehicles, upper)
+            best = offered[chosen] if len(chosen) else best
+    sizes, stops = _select(sizes, stops, best)
     return [route.tolist() for route in np.split(stops, np.cumsum(sizes)[:-1])]
 
 
@@ -55,7 +84,10 @@ class RoutePool:
 
     def __init__(self, search: Search, roads: Roads) -> None:
         self._search, self._roads = search, roads
-        self._errand = mip.Errand(search, "partition", _partition)
+        host = search.backend.companion(CpuBackend(1))
+        # Compiles now, where it is timed as compilation.
+        _search_columns(host, 0, (np.zeros((1, 1), np.int64), *np.zeros((2, 1), np.int64)), 0, 1, 0)
+        self._errand = mip.Errand(search, "partition", partial(_partition, host))
         self._codes = np.random.default_rng(0).integers(0, 1 << 63, roads.places)
         empty = np.zeros(0, np.int64)
         search.memo.update(pool_sizes=empty, pool_stops=empty, pool_lengths=empty, pool_merit=empty)

@@ -31,6 +31,7 @@ class Roads:
         longest = self._farthest(problem._lengths)
         horizon = self._horizon(int(np.searchsorted(np.cumsum(np.sort(demand[1:])), capacity, "right")))
         distance, travel, clock = self._matrices(longest, horizon)
+        self.time_worth = self.scale.factor / clock.factor if clock else 1.0  # In units of distance.
         into = self._transposed(distance)
         self.network: Any = Network(
             problem.customers,
