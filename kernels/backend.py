@@ -14,6 +14,8 @@ from gpuants.kernels.arguments import Buffer
 
 logger = logging.getLogger("gpuants")
 
+Memory = Any  # A `Buffer`, perhaps from a field that kernels see as a `Vector` or a `Matrix`.
+
 
 class BackendError(RuntimeError):
     """A backend that is not available here, or that ran out of memory."""
@@ -55,11 +57,11 @@ class Backend(ABC):
         """A copy on the device. A `constant` array, which nobody will change, may be shared instead."""
 
     @abstractmethod
-    def download(self, buffer: Buffer) -> NDArray[Any]:
+    def download(self, buffer: Memory) -> NDArray[Any]:
         """A copy on the host, once earlier launches have ended."""
 
     @abstractmethod
-    def overwrite(self, buffer: Buffer, array: NDArray[Any]) -> None:
+    def overwrite(self, buffer: Memory, array: NDArray[Any]) -> None:
         """Replaces a buffer's contents with an array of the same shape."""
 
     @abstractmethod
@@ -70,7 +72,7 @@ class Backend(ABC):
     def default_ants(self, bytes_per_ant: int) -> int:
         """How many ants keep this target busy and fit in its memory."""
 
-    def scalar(self, buffer: Buffer, index: int = 0) -> Any:
+    def scalar(self, buffer: Memory, index: int = 0) -> Any:
         return self.download(buffer)[index].item()
 
     def close(self) -> None:  # noqa: B027

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from gpuants.kernels.collectives import copy, fill, lane_min, lane_or, lane_sum, list_equal, store
 from gpuants.kernels.random import below, chance, draw, exponential
-from gpuants.kernels.vrptw.nests import STRANDED, UNCHANGED, Changes, Regions
+from gpuants.kernels.regions import STRANDED, UNCHANGED, Changes, Regions
 from gpuants.kernels.vrptw.network import NEVER, UNROUTED, Network, place_of
 from gpuants.kernels.vrptw.ruin import Ruin, empty_route, tear
 from gpuants.kernels.vrptw.tours import (
@@ -49,7 +49,6 @@ class Habits(NamedTuple):
     temperature: float
     pull: int  # What following the trail is worth, in distance.
     following: int  # The probability that a move follows the trail.
-    doubts: int  # How often an ant looks elsewhere for a place to tear, when the trail approves of this one.
     shortcut: int  # The most that inserting a customer is expected to save.
     evaluations: Vector  # (ants,)
     samples: Matrix  # (sampled * SAMPLES, nodes) for the pool: the low point of each part of a burst
@@ -86,8 +85,8 @@ def _publish(
             following = UNCHANGED
         else:
             routes |= 1 << work.first_route[node] % 31 if old[members[node]] >= 0 else (1 << 31) - 1
-        changes.successor[ant, node] = following
-    store(changes.routes, ant, lane_or(routes))
+        changes.value[ant, node] = following
+    store(changes.claims, ant, lane_or(routes))
     store(changes.cost, ant, cost)
 
 
@@ -105,7 +104,7 @@ def _sample(network: Network, tours: Tours, members: Vector, successor: Vector) 
 def _centre(tours: Tours, habits: Habits, key: int) -> int:
     """Where to tear: a random customer, more likely one whose predecessor the trail does not back."""
     node = 0
-    for attempt in range(habits.doubts + 1):
+    for attempt in range(2):
         node = tours.routes + below(key, 2 * attempt, tours.nodes - tours.routes)
         backed = habits.tickets[tours.place[node], below(key, 2 * attempt + 1, TICKETS)]
         if backed != tours.place[tours.previous[node]]:
@@ -171,11 +170,11 @@ def forage(
     key: int,
 ) -> None:
     """One burst. It reports where it ended, for the nest to go on from, and the best that it passed."""
-    nest, region = ant % groups // regions.count, ant % groups % regions.count
+    nest, region = ant % groups // regions.each, ant % groups % regions.each
     start, seat = regions.start[nest, region], regions.seat[nest]
     members = tail(regions.members[nest], start)
     nodes = regions.start[nest, region + 1] - start
-    tours = lay_out(work.block, work.place, regions.routes[nest, region], nodes, arcs, ant % groups)
+    tours = lay_out(work.block, work.place, regions.heads[nest, region], nodes, arcs, ant % groups)
     size = FIELDS * padded(tours.nodes) + tours.routes
     _load(network, tours, nests[nest], members, seat, start)
     copy(work.kept, work.block, size)

@@ -1,42 +1,15 @@
-"""A nest is one solution that several ants work on. Its routes are dealt into regions, and their work merged."""
+"""Deals a nest's routes into regions, and gives each region its own matrices."""
 
 from typing import NamedTuple
 
-from gpuants.kernels.collectives import (
-    append_marked,
-    copy,
-    fill,
-    lane_argmin,
-    lane_max,
-    lane_min,
-    lane_sum,
-    store,
-)
+from gpuants.kernels.collectives import fill, lane_min, lane_sum, store
 from gpuants.kernels.random import below, draw
+from gpuants.kernels.regions import STRANDED, Regions, take, threshold
 from gpuants.kernels.vrptw.network import UNROUTED, Network, place_of
 from gpuants.kernels.vrptw.tours import PADDING, Arcs
-from gpuants.kernels.warp import BLOCK, HUGE, Matrix, Vector, device, lane_lower, lane_mask, lanes, sync, tail
+from gpuants.kernels.warp import HUGE, Matrix, Vector, device, lane_lower, lanes, sync, tail
 
-UNCHANGED = -2
-STRANDED = 1 << 44  # The cost of leaving a customer out, which is above that of any solution.
 _SPARE_ROUTES = 2
-
-
-class Regions(NamedTuple):
-    count: int  # In each nest.
-    members: Matrix  # (nests, nodes) region after region, each with its depots first
-    seat: Matrix  # (nests, nodes) each node's index in `members`, or -1
-    start: Matrix  # (nests, count + 1)
-    routes: Matrix  # (nests, count)
-    widest: Vector  # (nests,)
-
-
-class Changes(NamedTuple):
-    """What each ant would do to its region."""
-
-    successor: Matrix  # (ants, nodes) by the ant's own numbering, or UNCHANGED
-    routes: Vector  # (ants,) a bit for each route changed
-    cost: Vector  # (ants,)
 
 
 class Dealing(NamedTuple):
@@ -65,42 +38,10 @@ def _rank_by_nearness(network: Network, dealing: Dealing, nodes: int, key: int) 
 
 
 @device
-def _least_radius(rank: Vector, first: int, stop: int, quota: int) -> int:
-    """A rank that takes in `quota` of these nodes and no route more than it must, or all that there are."""
-    low, high = 0, 0
-    for index in lanes(stop - first):
-        high = max(high, rank[first + index] if rank[first + index] < HUGE else 0)
-    high = lane_max(high)
-    while low < high:
-        middle, inside, below_middle, above = (low + high) >> 1, 0, 0, HUGE
-        for index in lanes(stop - first):
-            value = rank[first + index]
-            inside += int(value <= middle)
-            below_middle = max(below_middle, value if value <= middle else 0)
-            above = min(above, value if value > middle else HUGE)
-        if lane_sum(inside) >= quota:
-            high = lane_max(below_middle)
-        else:
-            low = lane_min(above)
-    return high
-
-
-@device
-def _take(dealing: Dealing, members: Vector, count: int, first: int, stop: int, radius: int) -> int:
-    for base in range(first, stop, BLOCK):
-        bits = 0
-        for k in lanes(min(BLOCK, stop - base)):
-            bits |= int(dealing.rank[base + k] <= radius) << k
-        count = append_marked(members, count, base, lane_mask(bits))
-    sync()
-    return count
-
-
-@device
 def deal(
-    nest: int, network: Network, nests: Matrix, regions: Regions, dealing: Dealing, covered: int, key: int
+    nest: int, network: Network, nests: Matrix, regions: Regions, dealing: Dealing, key: int
 ) -> None:
-    """Shares `covered` of a nest's customers among its regions, by whole routes."""
+    """Shares a nest's customers among its regions, by whole routes."""
     slots, nodes = network.slots, network.slots + network.customers
     successor, members = nests[nest], regions.members[nest]
     empty, stranded = 0, 0
@@ -116,12 +57,12 @@ def deal(
             dealing.owner[node] = route
             node = successor[node]
     sync()
-    count, widest, slot = 0, 0, 0
-    for region in range(regions.count):
-        start, left = count, regions.count - region
+    count, widest, slot, covered = 0, 0, 0, network.customers
+    for region in range(regions.each):
+        start, left = count, regions.each - region
         _rank_by_nearness(network, dealing, nodes, draw(draw(key, -1 - nest), region))
-        radius = _least_radius(dealing.rank, slots, nodes, max(-(-covered // left), 1))
-        count = _take(dealing, members, count, 0, slots, radius)
+        radius = threshold(tail(dealing.rank, slots), network.customers, max(-(-covered // left), 1))
+        count = take(dealing.rank, members, count, 0, slots, radius)
         spare = min(-(-empty // left), _SPARE_ROUTES + stranded)
         empty -= spare
         while spare:
@@ -130,11 +71,11 @@ def deal(
                 count, spare = count + 1, spare - 1
             slot += 1
         routes = count - start
-        count = _take(dealing, members, count, slots, nodes, radius)
+        count = take(dealing.rank, members, count, slots, nodes, radius)
         for index in lanes(count - start):
             dealing.owner[members[start + index]] = -1
             regions.seat[nest, members[start + index]] = start + index
-        store(regions.routes[nest], region, routes)
+        store(regions.heads[nest], region, routes)
         store(regions.start[nest], region + 1, count)
         covered, widest = covered - (count - start - routes), max(widest, count - start)
     store(regions.widest, nest, widest)
@@ -144,7 +85,7 @@ def deal(
 def copy_arcs(task: int, network: Network, regions: Regions, arcs: Arcs) -> None:
     """Fills `PADDING` rows of one region's matrices."""
     group, first = task // (arcs.width // PADDING), task % (arcs.width // PADDING) * PADDING
-    nest, region = group // regions.count, group % regions.count
+    nest, region = group // regions.each, group % regions.each
     start, cells = regions.start[nest, region], arcs.cells[group]
     nodes, members = regions.start[nest, region + 1] - start, tail(regions.members[nest], start)
     for row in range(first, min(first + PADDING, nodes)):
@@ -161,28 +102,6 @@ def copy_arcs(task: int, network: Network, regions: Regions, arcs: Arcs) -> None
 
 
 @device
-def merge(group: int, regions: Regions, groups: int, ants: int, changes: Changes, nests: Matrix) -> None:
-    """Applies the best change to one region, then each further gain that touches other routes."""
-    nest, region = group // regions.count, group % regions.count
-    start = regions.start[nest, region]
-    crew, claimed = (ants - group + groups - 1) // groups, 0
-    while True:
-        least, best = 0 if claimed else HUGE, -1
-        for member in lanes(crew):
-            ant = group + member * groups
-            if changes.cost[ant] < least and changes.routes[ant] and not changes.routes[ant] & claimed:
-                least, best = changes.cost[ant], ant
-        best = lane_argmin(least, best)[1]
-        if best < 0:
-            return
-        claimed |= changes.routes[best]
-        for index in lanes(regions.start[nest, region + 1] - start):
-            if changes.successor[best, index] != UNCHANGED:
-                nests[nest, regions.members[nest, start + index]] = changes.successor[best, index]
-        sync()
-
-
-@device
 def measure(nest: int, network: Network, nests: Matrix, costs: Vector) -> None:
     total = 0
     for node in lanes(network.slots + network.customers):
@@ -190,9 +109,3 @@ def measure(nest: int, network: Network, nests: Matrix, costs: Vector) -> None:
         arc = network.distance[place_of(network, node), place_of(network, following)]
         total += STRANDED if following == UNROUTED else arc
     store(costs, nest, lane_sum(total))
-
-
-@device
-def replace_worst(place: int, nests: Matrix, count: int, nodes: int, ranking: Vector) -> None:
-    """The nest in this place from the bottom of the ranking becomes a copy of the one as far from the top."""
-    copy(nests[ranking[count - 1 - place]], nests[ranking[place]], nodes)

@@ -5,11 +5,12 @@ from gpuants.problems.vrptw.colony import RoutingColony
 from gpuants.problems.vrptw.formats import read_sol, read_text, write_sol
 from gpuants.problems.vrptw.generators import GENERATORS
 from gpuants.problems.vrptw.instance import VehicleRouting
+from gpuants.problems.vrptw.paper import PaperHybrid
 from gpuants.problems.vrptw.plot import draw_routes
 
 FAMILY = Family(
     VehicleRouting,
-    methods={"colony": RoutingColony},
+    methods={"colony": RoutingColony, "paper-hybrid": PaperHybrid},
     generators=GENERATORS,
     read_text=read_text,
     draw=draw_routes,
