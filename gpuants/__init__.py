@@ -5,6 +5,7 @@ from gpuants.errors import InfeasibleSolutionError, InputError
 from gpuants.files.instances import read
 from gpuants.generating import generate
 from gpuants.kernels.backend import BackendError
+from gpuants.problems.cpmp.instance import PMedian
 from gpuants.problems.ufl.instance import FacilityLocation
 from gpuants.problems.vrptw.instance import VehicleRouting
 from gpuants.result import Progress, Result
@@ -17,6 +18,7 @@ __all__ = [
     "FacilityLocation",
     "InfeasibleSolutionError",
     "InputError",
+    "PMedian",
     "Progress",
     "Result",
     "VehicleRouting",

@@ -21,11 +21,12 @@ class Nests:
     `current` is where the annealing stands, and `candidates` the best that each nest passed in an iteration.
     """
 
-    def __init__(self, search: Search, first: NDArray[np.int32], regions: int, ant_bytes: int) -> None:
+    def __init__(self, search: Search, first: NDArray[np.int32], regions: int, ant_bytes: int, fewest_regions: int = 1) -> None:
         self._search, self._nodes, self._width = search, len(first), 0
         cores, wide = usable_cores(), search.backend.wide
         default = max(4, regions * -(-cores // regions))
         ants = search.size_colony(32 * len(first) // regions, ant_bytes, None if wide else default)
+        search.ants = ants = max(ants, fewest_regions)
         regions = min(regions, ants)
         most = ants // regions
         self.count = count = min(search.setting("nests", max(1, most // (_CREW if wide else 1))), most)

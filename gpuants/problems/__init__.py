@@ -5,7 +5,7 @@ import importlib
 from gpuants import validation
 from gpuants.problem import Family
 
-PROBLEMS = ("ufl", "vrptw")
+PROBLEMS = ("ufl", "cpmp", "vrptw")
 
 
 def family(name: str) -> Family:

@@ -1,0 +1,16 @@
+"""The capacitated p-median problem with opening costs and a budget."""
+
+from gpuants.problem import Family
+from gpuants.problems.cpmp.colony import MedianColony
+from gpuants.problems.cpmp.formats import read_text
+from gpuants.problems.cpmp.generators import budgeted, uniform
+from gpuants.problems.cpmp.instance import PMedian
+from gpuants.problems.location.plot import draw_clusters
+
+FAMILY = Family(
+    PMedian,
+    methods={"colony": MedianColony},
+    generators={"uniform": uniform, "budgeted": budgeted},
+    read_text=read_text,
+    draw=draw_clusters,
+)
