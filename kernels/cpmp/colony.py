@@ -33,7 +33,6 @@ class Habits(NamedTuple):
     temperature: float
     price: float  # Of a unit of overload, at first.
     jumping: int  # The probability that a cluster moves anywhere in the region.
-    rise: float
     evaluations: Vector  # (ants,)
 
 
@@ -206,7 +205,7 @@ def _search(market: Market, patch: Patch, memory: Memory, habits: Habits, distri
             sync()
             for other in lanes(patch.clusters):
                 if dirty >> other & 1:
-                    patch.price[other] = max(patch.price[other], 0.2 * habits.price) * habits.rise * (1 + 0.15 * raises)
+                    patch.price[other] = max(patch.price[other], 0.2 * habits.price) * (1.5 + 0.2 * raises)
             sync()
         if site >= 0 and not patch.locked >> cluster & 1:
             change += resite(patch, cluster, site)

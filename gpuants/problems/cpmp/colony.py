@@ -18,6 +18,10 @@ from gpuants.problems.cpmp.scaled import ScaledMarket
 from gpuants.problems.cpmp.start import first_solution
 from gpuants.search import Option, Search, count, exponent, first_row, share
 
+_JUMPING = 0.15
+_LEAST_PROMISE = 0.05
+_PRICE = 0.35  # Of overloading by a mean demand, in mean costs of a customer.
+
 
 class MedianColony(Search):
     options = {  # noqa: RUF012
@@ -25,14 +29,10 @@ class MedianColony(Search):
         "evaporation": share(0.1),
         "burst": count(None),
         "nests": count(None),
-        "region": count(16, 2, MOST_CLUSTERS),
+        "region": count(None, 2, MOST_CLUSTERS),
         "cycle": count(None),
-        "hot": Option(0.3, 1e-6),
-        "cold": Option(0.01, 1e-6),
-        "price": Option(0.5, 1e-6),
-        "jumping": share(0.2),
-        "rise": Option(1.5),
-        "floor": Option(0.05),
+        "hot": Option(1.5, 1e-6),
+        "cold": Option(0.02, 1e-6),
     }
     anneals = True
 
@@ -42,7 +42,7 @@ class MedianColony(Search):
         self.default_seconds = min(120.0, max(2.0, market.customers / 30))
         self.market, self.bound = self.upload_constants(market), Bound(self, scaled)
         first, cost = first_solution(scaled, 1.0)
-        size = self.settings["region"]
+        size = self.setting("region", int(np.clip(700 * market.p // market.customers, 12, 28)))
         regions = 1 if market.p <= min(size + size // 4, MOST_CLUSTERS) else -(-market.p // size)
         ant_bytes = 400 * scaled.nodes // regions + 8 * market.customers * market.sites // regions**2
         self.nests = nests = Nests(self, first, regions, ant_bytes, fewest_regions=-(-market.p // MOST_CLUSTERS))
@@ -67,8 +67,7 @@ class MedianColony(Search):
             burst,
             temperature=0.0,
             price=0.0,
-            jumping=fixed_probability(self.settings["jumping"]),
-            rise=float(self.settings["rise"]),
+            jumping=fixed_probability(_JUMPING),
             evaluations=self.state("evaluations", np.zeros(self.ants, np.int64)),
         )
         self.memo["first_cost"] = cost
@@ -97,12 +96,12 @@ class MedianColony(Search):
         return patch, Memory(solution, solution, scratch(small, sites), scratch(small, CANDIDATES))
 
     def step(self, key: int) -> None:
-        nests, market, settings = self.nests, self.market, self.settings
+        nests, market = self.nests, self.market
         upper = self.memo["first_cost"] if self.best_cost() is None else self.best_cost()
         typical = upper / market.customers + 1
         habits = self.habits._replace(
             temperature=nests.heat() * typical * np.sqrt(market.customers / market.p),
-            price=settings["price"] * typical / (float(self.scaled.market.demand.mean()) or 1),
+            price=_PRICE * typical / (float(self.scaled.market.demand.mean()) or 1),
         )
         if self.iteration == 0:
             habits = habits._replace(burst=min(habits.burst, 30))  # For an early first answer.
@@ -117,7 +116,7 @@ class MedianColony(Search):
         nests.follow()
         self._lay_trail()
         if self.bound.improve(upper, key):
-            self.backend.overwrite(self.habits.promise, settings["floor"] + self.bound.shares())
+            self.backend.overwrite(self.habits.promise, _LEAST_PROMISE + self.bound.shares())
 
     def _lay_trail(self) -> None:
         nests, lost = self.nests, self.settings["evaporation"]

@@ -58,6 +58,8 @@ class RoutingColony(Search):
         self.pool = RoutePool(self, roads) if pooling else None
         self.arcs = Arcs(self.buffer((1, 1), np.int32), 0, 0, 0, 0)
         self._prepare_habits(splitting=0.08 if whole else 0.02)
+        third = roads.network.neighbours[:, min(3, roads.network.reach - 1)]
+        self.spacing = float(roads.network.distance[np.arange(roads.places), third].mean())
         self.memo["arc"] = 0.0
 
     def _region_size(self) -> int:
@@ -133,9 +135,13 @@ class RoutingColony(Search):
         self.launch(measure, nests.count, network, nests.candidates, nests.costs)
         nests.follow()
         self._lay_trail()
-        self.memo["arc"] = nests.leader.cost() % STRANDED / self.problem.customers + 1
+        self.memo["arc"] = self._typical_arc(nests.leader.cost() % STRANDED / self.problem.customers)
         if self.pool and self.best_cost() is not None:
             self._recombine(self.pool)
+
+    def _typical_arc(self, mean: float) -> float:
+        """In a large instance the mean is swollen by trips from the depot, which moves seldom change."""
+        return 1 + (mean if self.nests.regions.each == 1 else min(max(self.spacing, mean / 3), mean))
 
     def _lay_trail(self) -> None:
         nests, lost = self.nests, self.settings["evaporation"]
