@@ -42,7 +42,8 @@ class Plan:
 
     @property
     def search_class(self) -> type[Search]:
-        return family(self.problem.name).methods[self.method]
+        kind = family(self.problem.name)
+        return {**kind.methods, **kind.special_methods(self.problem)}[self.method]
 
     def resolved_settings(self) -> dict[str, Any]:
         given = dict(self.settings)

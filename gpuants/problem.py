@@ -90,3 +90,5 @@ class Family:
     draw: Callable[[Any, Any, Any], None]  # Takes matplotlib axes, the problem and a solution.
     read_tables: Callable[..., Problem] | None = None
     sol_format: SolFormat | None = None
+    # Methods that take the place of those above for some instances.
+    special_methods: Callable[[Any], Mapping[str, type["Search"]]] = lambda problem: {}

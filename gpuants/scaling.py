@@ -67,9 +67,9 @@ def choose_scale(arrays: Iterable[ArrayLike], largest: float, limit: int, *, fin
     return Scale(10.0**decimals * grain, grain)
 
 
-def exceeds(value: ArrayLike, limit: ArrayLike) -> Any:
+def exceeds(value: ArrayLike, limit: ArrayLike, noise: float = 1e-12) -> Any:
     """Whether a sum of the user's numbers is over a limit by more than binary arithmetic explains."""
-    return np.greater(value, np.add(limit, 1e-12 * np.abs(limit)))
+    return np.greater(value, np.add(limit, noise * np.abs(limit)))
 
 
 def shifted(values: Floats, origin: float) -> Floats:

@@ -135,6 +135,11 @@ class Search(ABC):
         """Anything else that the result should record."""
         return {}
 
+    def move_to_cpu(self, threads: int | None = None) -> None:
+        """For work that the chosen backend turns out not to take. No state may exist yet."""
+        self.backend = self.host = self.backend.companion(CpuBackend(threads or self.backend.threads))
+        self.launch = self.backend.launch
+
     def close(self) -> None:
         """Ends any work that is running beside the ants."""
         for cleanup in self.cleanups:

@@ -95,6 +95,18 @@ def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.cast(builder, values[0], signature.args[0], types.int32)
 
 
+def _as_array(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.return_type)(context, builder)
+    item = _WORD(signature.args[0].element.bitwidth // 8)
+    context.populate_array(array, data=values[0], shape=[values[1]], strides=[item], itemsize=item, meminfo=None)
+    return array._getvalue()
+
+
+def _call_native(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    prototype = ir.FunctionType(ir.DoubleType(), [values[1].type, _WORD])
+    return builder.call(builder.inttoptr(values[0], prototype.as_pointer()), values[1:])
+
+
 def _place(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     slow, fast, offset = values
     in_fast = builder.icmp_signed("<", offset, _WORD(0))
@@ -124,6 +136,8 @@ class Target:
         self.intrinsic(warp.tail, lambda vector, start: vector, lambda c, b, s, v: _cell(c, b, s.args, v), 2)
         self.intrinsic(warp.count_bits, lambda mask: types.int64, _count_bits, 1)
         self.intrinsic(warp.narrow, lambda value: types.int32, _narrow, 1)
+        self.intrinsic(warp.as_array, lambda vector, size: types.Array(vector.element, 1, "C", readonly=True), _as_array, 2)
+        self.intrinsic(warp.call_native, lambda address, vector, size: types.float64, _call_native, 3)
         self.atomic(warp.atomic_add, "add")
 
     def intrinsic(self, stub: Any, typer: Callable[..., Any], emit: Callable[..., Any], arity: int) -> None:
@@ -149,6 +163,7 @@ class Target:
     def entry(self, template: str, signature: Signature, names: dict[str, Any]) -> Callable[..., None]:
         """The function that `template` defines as `entry`, with `{call}` standing for the kernel's call."""
         functions = [thing for _, thing in signature.names if not isinstance(thing, type)]
+        functions += [called for function in functions for called in getattr(function, "calls", ())]
         for function in warp.DEVICE_FUNCTIONS + functions:
             if function not in self.registered:
                 self.registered.add(function)

@@ -97,3 +97,13 @@ def tail(vector: Vector, start: int) -> Vector:
 def narrow(value: int) -> int:
     """The low 32 bits. Comparing two such values, and the sums behind them, takes narrow, fast instructions."""
     raise NotImplementedError
+
+
+def as_array(vector: Vector, size: int) -> Any:
+    """A read-only NumPy array over a vector, for a user's function."""
+    raise NotImplementedError
+
+
+def call_native(address: int, vector: Vector, size: int) -> float:
+    """Calls the C function `double f(void *, int64_t)` at this address. For the CPU only."""
+    raise NotImplementedError

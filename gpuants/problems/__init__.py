@@ -5,7 +5,7 @@ import importlib
 from gpuants import validation
 from gpuants.problem import Family
 
-PROBLEMS = ("ufl", "cpmp", "vrptw")
+PROBLEMS = ("ufl", "cpmp", "vrptw", "tardiness", "convex")
 
 
 def family(name: str) -> Family:

@@ -5,11 +5,12 @@ from gpuants.problems.cpmp.colony import MedianColony
 from gpuants.problems.cpmp.formats import read_text
 from gpuants.problems.cpmp.generators import budgeted, uniform
 from gpuants.problems.cpmp.instance import PMedian
+from gpuants.problems.cpmp.paper import PaperColony, PaperHybrid, PaperLagrangian
 from gpuants.problems.location.plot import draw_clusters
 
 FAMILY = Family(
     PMedian,
-    methods={"colony": MedianColony},
+    methods={"colony": MedianColony, "paper-aco": PaperColony, "paper-lagrangian": PaperLagrangian, "paper-hybrid": PaperHybrid},
     generators={"uniform": uniform, "budgeted": budgeted},
     read_text=read_text,
     draw=draw_clusters,

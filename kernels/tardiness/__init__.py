@@ -1,0 +1,1 @@
+"""Kernels for total tardiness on one machine."""
