@@ -23,8 +23,10 @@ class Nests:
 
     def __init__(self, search: Search, first: NDArray[np.int32], regions: int, ant_bytes: int, fewest_regions: int = 1) -> None:
         self._search, self._nodes, self._width = search, len(first), 0
-        cores, wide = usable_cores(), search.backend.wide
-        default = max(4, regions * -(-cores // regions))
+        cores = usable_cores()
+        # One nest goes further than two that each get half the moves, unless it is small enough to converge.
+        default = max(4, cores) if regions == 1 else regions * -(-cores // regions)
+        wide = search.backend.wide
         ants = search.size_colony(32 * len(first) // regions, ant_bytes, None if wide else default)
         search.ants = ants = max(ants, fewest_regions)
         regions = min(regions, ants)

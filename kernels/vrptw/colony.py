@@ -47,6 +47,7 @@ class Habits(NamedTuple):
     ruin: Ruin
     burst: int
     temperature: float
+    packing: float  # What unevenly filled vehicles are worth, per squared share of capacity.
     pull: int  # What following the trail is worth, in distance.
     following: int  # The probability that a move follows the trail.
     shortcut: int  # The most that inserting a customer is expected to save.
@@ -98,6 +99,16 @@ def _sample(network: Network, tours: Tours, members: Vector, successor: Vector) 
     for node in lanes(tours.nodes):
         successor[members[node]] = members[tours.next[node]] if tours.next[node] >= 0 else UNROUTED
     sync()
+
+
+@device
+def _packing_bonus(network: Network, tours: Tours, habits: Habits) -> int:
+    """Grows as load gathers in fewer vehicles. Distance alone gives no hint that a route could be emptied."""
+    bonus, scale = 0, habits.packing / max(network.capacity * network.capacity, 1)
+    for route in lanes(tours.routes if habits.packing else 0):
+        load = float(network.capacity - tours.room[route])
+        bonus += int(scale * load * load)
+    return lane_sum(bonus)
 
 
 @device
@@ -183,6 +194,7 @@ def forage(
     fill(work.absence, tours.nodes, 0)
     stranded = list_equal(work.loose, tours.next, tours.nodes, UNROUTED)
     cost, best_cost, tried = 0, 0, 0
+    bonus = _packing_bonus(network, tours, habits)
     key, part, low_point = draw(key, ant), -1, 0
     for move in range(habits.burst if tours.nodes > tours.routes > 0 else 0):
         move_key = draw(key, move)
@@ -200,14 +212,15 @@ def forage(
             network, tours, habits.ruin, seats, start, work.loose, stranded, tours.place[centre], draw(move_key, 3)
         )
         change -= stranded * STRANDED
-        slack = STRANDED // 2 if stranded else allowance
+        slack = STRANDED // 2 if stranded else allowance + int(2 * habits.temperature if habits.packing else 0)
         added, left_absences, steps = _rebuild(network, tours, work, habits, count, slack - change, draw(move_key, 4))
         change, tried = change + added, tried + steps
         # With as many left out as before, it is progress to have placed one that has waited longer.
-        accepted = change <= allowance or (added < HUGE and left_absences < absences)
+        new_bonus = _packing_bonus(network, tours, habits) if added < HUGE else bonus
+        accepted = change <= allowance + new_bonus - bonus or (added < HUGE and left_absences < absences)
         # A removal can make a route late where the triangle inequality fails.
         if accepted and not any_late(tours):
-            cost += change
+            cost, bonus = cost + change, new_bonus
             copy(work.kept, work.block, size)
             if cost < best_cost:
                 best_cost = cost

@@ -43,7 +43,7 @@ class MedianColony(Search):
         self.market, self.bound = self.upload_constants(market), Bound(self, scaled)
         first, cost = first_solution(scaled, 1.0)
         size = self.setting("region", int(np.clip(700 * market.p // market.customers, 12, 28)))
-        regions = 1 if market.p <= min(size + size // 4, MOST_CLUSTERS) else -(-market.p // size)
+        regions = 1 if market.p <= min(size + size // 4, MOST_CLUSTERS) else 2 * -(-market.p // (2 * size))
         ant_bytes = 400 * scaled.nodes // regions + 8 * market.customers * market.sites // regions**2
         self.nests = nests = Nests(self, first, regions, ant_bytes, fewest_regions=-(-market.p // MOST_CLUSTERS))
         burst = self.setting("burst", 50 if self.backend.wide else 300)

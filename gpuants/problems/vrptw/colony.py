@@ -34,10 +34,11 @@ class RoutingColony(Search):
         "nests": count(None),
         "region": count(None, 10),
         "cycle": count(None),
-        "hot": Option(2, 1e-6),
+        "hot": Option(None, 1e-6),
         "cold": Option(None, 1e-6),
         "strings": count(None, 1, 16),
         "string_length": count(10, 1, 1000),
+        "packing": Option(None),
         "partition": switch(True),
     }
     anneals = True
@@ -48,9 +49,11 @@ class RoutingColony(Search):
         self.default_seconds = min(120.0, max(2.0, customers / 15))
         self.network = self.upload_constants(roads.network)
         ant_bytes = 200 * min(roads.nodes, 2 * size) + 8 * min(roads.nodes, 2 * size) ** 2
-        self.nests = Nests(self, roads.unrouted(), -(-customers // size), ant_bytes)
+        self.nests = Nests(self, roads.unrouted(), self._count_regions(size), ant_bytes)
         whole = self.nests.regions.each == 1
         self.setting("strings", 4 if whole else 3)
+        self.setting("packing", 0 if whole else size / 35)
+        self.setting("hot", 2 if whole else 3)
         self.setting("cold", 0.1 if whole else 0.04)
         self.setting("cycle", max(4, 6 * customers**2 // self.setting("burst", 200 if self.backend.wide else 1500)))
         self.dealing = Dealing(*(scratch(dtype, roads.nodes) for dtype in (np.int32, np.int64, np.int64)))
@@ -68,7 +71,12 @@ class RoutingColony(Search):
         by_load = network.customers * network.capacity / max(network.demand.sum(dtype=np.int64), 1) or np.inf
         by_time = network.closes[0] / max(network.service.mean(), 1)
         whole = network.customers <= _LARGEST_WHOLE
-        return _LARGEST_WHOLE if whole else int(np.clip(10 * min(by_load, by_time), 125, _LARGEST_WHOLE))
+        return _LARGEST_WHOLE if whole else int(np.clip(10 * min(by_load, by_time), 125, 500))
+
+    def _count_regions(self, size: int) -> int:
+        """An even number shares out better among threads."""
+        customers = self.problem.customers
+        return 1 if customers <= size else 2 * max(1, round(customers / size / 2))
 
     def _prepare_habits(self, splitting: float) -> None:
         network, places, settings = self.roads.network, self.roads.places, self.settings
@@ -91,6 +99,7 @@ class RoutingColony(Search):
             Ruin(settings["strings"], settings["string_length"], *chances),
             burst=settings["burst"],
             temperature=0.0,
+            packing=0.0,
             pull=0,
             following=fixed_probability(_FOLLOWING),
             shortcut=0 if self.problem._distance is None else self._greatest_shortcut(),
@@ -122,6 +131,7 @@ class RoutingColony(Search):
     def step(self, key: int) -> None:
         nests, network, places, arc = self.nests, self.network, self.roads.places, self.memo["arc"]
         habits = self.habits._replace(temperature=nests.heat() * arc, pull=int(_PULL * arc))
+        habits = habits._replace(packing=self.settings["packing"] * habits.temperature)
         if self.iteration == 0:
             habits = habits._replace(burst=1)  # Every customer is loose, so one move builds the routes.
         weights = scratch(np.float64, CHOICES, 32)
