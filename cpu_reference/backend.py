@@ -38,7 +38,8 @@ class CpuBackend(Backend):
 
     def __init__(self, threads: int | None = None) -> None:
         super().__init__()
-        self.threads = threads or usable_cores()
+        self.cores = usable_cores()
+        self.threads = threads or self.cores
         self._helpers = ThreadPoolExecutor(max(self.threads - 1, 1), "gpuants")
         self._workspaces = [np.empty(0, np.uint8)] * self.threads
         self._seconds_per_ant: dict[Callable[..., None], float] = {}
@@ -52,10 +53,6 @@ class CpuBackend(Backend):
 
     def overwrite(self, buffer: Buffer, array: NDArray[Any]) -> None:
         buffer.owner[...] = array
-
-    def default_ants(self, bytes_per_ant: int) -> int:
-        # From the cores and not from `threads`, so that the thread count never changes an answer.
-        return max(8, 2 * usable_cores())
 
     def close(self) -> None:
         self._helpers.shutdown()

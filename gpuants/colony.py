@@ -1,6 +1,7 @@
 """The loop that every method runs in: step, check, report, stop."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from gpuants.errors import InfeasibleSolutionError
@@ -8,6 +9,7 @@ from gpuants.interrupts import deferred_interrupts
 from gpuants.kernels.backend import LaunchAbandoned
 from gpuants.kernels.random import iteration_key
 from gpuants.result import Progress
+from gpuants.saved import Saved
 from gpuants.search import Search
 from gpuants.stopping import Clock, Limits, Schedule
 
@@ -26,11 +28,29 @@ class Colony:
         self.history: list[Progress] = []
         self.earlier_seconds = 0.0  # Spent before a checkpoint.
         self.consistent = True  # False while an iteration is half done.
+        self.last_saved: Saved | None = None
         self._checked_cost: float | None = None
 
     def adopt(self, solution: Any) -> None:
         self.search.adopt(solution)
         self._keep(solution)
+
+    def save(self) -> Saved:
+        """After an iteration that was cut short, it has the state last saved, with the best answer since."""
+        search, best = self.search, self.best.to_dict() if self.best else None
+        if self.consistent or self.last_saved is None:
+            state = search.iteration, 0.0, list(self.schedule.stages), [], None, search.snapshot()
+            self.last_saved = Saved(search.ants, dict(search.settings), *state)
+        return replace(self.last_saved, seconds=self.moment().seconds, history=list(self.history), best=best)
+
+    def resume(self, saved: Saved) -> None:
+        self.search.restore(saved.state)
+        self.search.iteration, self.earlier_seconds = saved.iteration, saved.seconds
+        self.history = [Progress(*moment) for moment in saved.history]
+        self.best = self.search.problem._check(saved.best) if saved.best else None
+        self.last_saved = saved
+        if self.schedule.by_clock:
+            self.schedule.stages = list(saved.stages)
 
     def lower_bound(self) -> float | None:
         bound = self.search.lower_bound()
@@ -45,9 +65,7 @@ class Colony:
 
     def moment(self) -> Progress:
         objective = self.best.objective if self.best else None
-        return Progress(
-            self.search.iteration, self.earlier_seconds + self.clock(), objective, self.lower_bound()
-        )
+        return Progress(self.search.iteration, self.earlier_seconds + self.clock(), objective, self.lower_bound())
 
     def advance(self, limits: Limits) -> None:
         search = self.search

@@ -12,9 +12,7 @@ from gpuants.problems import family as problem_family
 LARGEST_SIZE = 1_000_000
 
 
-def generate(
-    problem: str, family: str | None = None, *, size: int = 100, seed: int = 0, **options: Any
-) -> Problem:
+def generate(problem: str, family: str | None = None, *, size: int = 100, seed: int = 0, **options: Any) -> Problem:
     """A random instance with `size` customers, jobs or variables. Each family has options of its own."""
     generators = problem_family(problem).generators
     family = validation.choice("family", family or next(iter(generators)), list(generators))

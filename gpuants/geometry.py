@@ -17,9 +17,7 @@ def points(name: str, value: Any, metric: str, count: int | None = None) -> Floa
     """Rows of (x, y), or of (latitude, longitude) in degrees for the haversine metric."""
     array = validation.numbers(name, value, (count, 2))
     if validation.choice("metric", metric, METRICS) == "haversine":
-        validation.refuse(
-            name, array, np.abs(array) > (90, 360), "rows must be (latitude, longitude) in degrees"
-        )
+        validation.refuse(name, array, np.abs(array) > (90, 360), "rows must be (latitude, longitude) in degrees")
     return array
 
 
@@ -42,9 +40,7 @@ def between(origins: Floats, targets: Floats, metric: str = "euclidean", roundin
     return rounded(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(chord, 1))), rounding)
 
 
-def distance_matrix(
-    origins: Floats, targets: Floats, metric: str = "euclidean", rounding: str = "none"
-) -> Floats:
+def distance_matrix(origins: Floats, targets: Floats, metric: str = "euclidean", rounding: str = "none") -> Floats:
     matrix = np.empty((len(origins), len(targets)))
     for rows in row_blocks(*matrix.shape):
         matrix[rows] = between(origins[rows, None], targets[None], metric, rounding)

@@ -29,9 +29,7 @@ class Leader:
     def follow(self, costs: Any, solutions: Any) -> None:
         """Ranks the ants, and keeps the first one's solution if it is the best yet."""
         self.rank(costs)
-        self._search.launch(
-            keep_best, 1, costs, self.ranking, solutions, self._width, self.best_cost, self.best
-        )
+        self._search.launch(keep_best, 1, costs, self.ranking, solutions, self._width, self.best_cost, self.best)
 
     def offer(self, cost: float, solution: NDArray[Any]) -> bool:
         backend = self._search.backend

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpuants.cpu_reference.backend import usable_cores
 from gpuants.kernels.ranking import copy_rows
 from gpuants.kernels.regions import STRANDED, Changes, Regions, merge, replace_worst
 from gpuants.leader import Leader
@@ -21,9 +20,11 @@ class Nests:
     `current` is where the annealing stands, and `candidates` the best that each nest passed in an iteration.
     """
 
-    def __init__(self, search: Search, first: NDArray[np.int32], regions: int, ant_bytes: int, fewest_regions: int = 1) -> None:
+    def __init__(
+        self, search: Search, first: NDArray[np.int32], regions: int, ant_bytes: int, fewest_regions: int = 1
+    ) -> None:
         self._search, self._nodes, self._width = search, len(first), 0
-        cores = usable_cores()
+        cores = search.backend.cores
         # One nest goes further than two that each get half the moves, unless it is small enough to converge.
         default = max(4, cores) if regions == 1 else regions * -(-cores // regions)
         wide = search.backend.wide

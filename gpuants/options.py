@@ -16,9 +16,7 @@ def call_with_options(
     known = [parameter.name for parameter in parameters]
     for name in options:
         if name not in known:
-            raise InputError(
-                f"{what} takes no '{name}'" + (f"; it takes {', '.join(known)}" if known else "")
-            )
+            raise InputError(f"{what} takes no '{name}'" + (f"; it takes {', '.join(known)}" if known else ""))
     for parameter in parameters:
         if parameter.default is parameter.empty and parameter.name not in options:
             raise InputError(f"{what} needs '{parameter.name}'")

@@ -11,6 +11,7 @@ from gpuants.kernels.backend import Backend
 from gpuants.problem import Problem
 from gpuants.problems import family
 from gpuants.result import Result
+from gpuants.saved import Saved
 from gpuants.search import Search, resolve_settings
 from gpuants.stopping import Clock, Limits, Schedule
 
@@ -29,9 +30,7 @@ class Plan:
 
     def __post_init__(self) -> None:
         if not isinstance(self.problem, Problem):
-            raise InputError(
-                f"problem is a {type(self.problem).__name__}; build one, or open one with gpuants.read"
-            )
+            raise InputError(f"problem is a {type(self.problem).__name__}; build one, or open one with gpuants.read")
         if not isinstance(self.settings, Mapping):
             raise InputError("settings must map names to values")
         validation.choice("method", self.method, list(family(self.problem.name).methods))
@@ -51,14 +50,19 @@ class Plan:
             Schedule.parse(given.pop("schedule", None), self.limits)
         return resolve_settings(self.search_class.options, given)
 
-    def build(self, backend: Backend, clock: Clock) -> Colony:
-        search = self.search_class(self.problem, backend, self.ants, self.resolved_settings())
+    def build(self, backend: Backend, clock: Clock, saved: Saved | None = None) -> Colony:
+        """A saved colony keeps its ants and settings, whatever this backend would choose."""
+        settings = resolve_settings(self.search_class.options, saved.settings) if saved else self.resolved_settings()
+        search = self.search_class(self.problem, backend, saved.ants if saved else self.ants, settings)
         self.limits.ensure_an_end(search.default_iterations, search.default_seconds)
-        return Colony(search, self.seed, Schedule.parse(self.settings.get("schedule"), self.limits), clock)
+        colony = Colony(search, self.seed, Schedule.parse(self.settings.get("schedule"), self.limits), clock)
+        if saved:
+            colony.resume(saved)
+        return colony
 
-    def impossible(self, cause: str, backend: Backend, seconds: float) -> Result:
+    def impossible(self, cause: str, backend: str, seconds: float) -> Result:
         return Result(
-            **self._common(backend),
+            **self.common(backend, None),
             solution=None,
             lower_bound=None,
             stop_reason="infeasible",
@@ -75,7 +79,7 @@ class Plan:
         search, end = colony.search, colony.moment()
         schedule = {"schedule": colony.schedule.stages} if colony.schedule.stages else {}
         return Result(
-            **self._common(search.backend),
+            **self.common(search.backend.name, search.backend.threads),
             solution=colony.best,
             lower_bound=end.lower_bound,
             stop_reason=stop_reason,
@@ -88,6 +92,6 @@ class Plan:
             history=colony.history,
         )
 
-    def _common(self, backend: Backend) -> dict[str, Any]:
-        run = {"method": self.method, "seed": self.seed, "backend": backend.name, "threads": backend.threads}
+    def common(self, backend: str, threads: int | None) -> dict[str, Any]:
+        run = {"method": self.method, "seed": self.seed, "backend": backend, "threads": threads}
         return {"problem": self.problem.name, "instance": self.problem, **run}

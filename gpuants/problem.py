@@ -35,7 +35,7 @@ class Problem(ABC):
         return f"<{type(self).__name__}: {self._size()}>"
 
     def save(self, path: str | Path) -> None:
-        """Writes the instance as JSON, which `gpuants.read` opens."""
+        """Writes the instance as JSON, or a convex one also as `.npz`, which `gpuants.read` opens."""
         from gpuants.files.instances import save_instance
 
         save_instance(self, Path(path))
@@ -60,6 +60,10 @@ class Problem(ABC):
     def _table(self, solution: Any) -> list[dict[str, Any]]:
         """A solution as the rows of a spreadsheet."""
 
+    def _identity(self) -> dict[str, Any]:
+        """What ties a checkpoint to this instance."""
+        return self._arguments()
+
     def _why_impossible(self) -> str | None:
         """A reason that no solution exists, where a quick test finds one."""
         return None
@@ -79,6 +83,11 @@ class SolFormat(NamedTuple):
     write: Callable[[Any], str]
 
 
+class TableFormat(NamedTuple):
+    columns: Mapping[str, str]  # Each name, and its synonyms.
+    read: Callable[..., Problem]  # Takes a `Source` and a `Style`, then options by keyword.
+
+
 @dataclass(frozen=True)
 class Family:
     """One problem's parts, as the registry lists them."""
@@ -88,7 +97,7 @@ class Family:
     generators: Mapping[str, Callable[..., Problem]]  # The first is the default.
     read_text: Callable[..., Problem] | None  # Takes the text, then reader options by keyword.
     draw: Callable[[Any, Any, Any], None]  # Takes matplotlib axes, the problem and a solution.
-    read_tables: Callable[..., Problem] | None = None
+    tables: TableFormat | None = None
     sol_format: SolFormat | None = None
     # Methods that take the place of those above for some instances.
     special_methods: Callable[[Any], Mapping[str, type["Search"]]] = lambda problem: {}

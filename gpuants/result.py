@@ -63,9 +63,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        names = (
-            "problem method objective feasible optimal lower_bound gap stop_reason cause seconds iterations"
-        )
+        names = "problem method objective feasible optimal lower_bound gap stop_reason cause seconds iterations"
         names += " ants seed backend threads settings details"
         return {
             "format_version": FORMAT_VERSION,

@@ -32,9 +32,7 @@ class Option:
             return validation.choice(name, value, self.choices)
         if self.whole:
             value = int(value) if isinstance(value, bool) else value
-            return validation.whole_number(
-                name, value, least=int(self.least), most=int(min(self.most, 2**40))
-            )
+            return validation.whole_number(name, value, least=int(self.least), most=int(min(self.most, 2**40)))
         parsed = validation.number(name, value, least=self.least)
         if parsed > self.most:
             raise InputError(f"{name} is {parsed:g}; it must be at most {self.most:g}")
@@ -184,14 +182,14 @@ class Search(ABC):
         return self.backend.upload(np.zeros(shape, dtype))
 
     def snapshot(self) -> dict[str, Any]:
-        arrays = {
-            f"device.{name}": backend.download(buffer) for name, (backend, buffer) in self._state.items()
-        }
+        arrays = {f"device.{name}": backend.download(buffer) for name, (backend, buffer) in self._state.items()}
         return arrays | self.memo
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         self.close()
         for name, (backend, buffer) in self._state.items():
+            if np.shape(snapshot.get(f"device.{name}")) != buffer.shape:
+                raise InputError(f"the checkpoint's array '{name}' is missing or has the wrong shape")
             backend.overwrite(buffer, snapshot[f"device.{name}"])
         self.memo = {name: value for name, value in snapshot.items() if not name.startswith("device.")}
 

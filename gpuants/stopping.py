@@ -48,11 +48,7 @@ class Limits:
             self.iterations, self.seconds = iterations, None if iterations else seconds
 
     def reached(self, seconds: float, iterations: int, objective: float | None, idle: int) -> str | None:
-        if (
-            self.target is not None
-            and objective is not None
-            and objective <= self.target + 1e-10 * abs(self.target)
-        ):
+        if self.target is not None and objective is not None and objective <= self.target + 1e-10 * abs(self.target):
             return "target"
         if iterations >= (self.iterations or math.inf):
             return "iterations"
@@ -76,9 +72,7 @@ class Schedule:
 
     @classmethod
     def parse(cls, setting: Any, limits: Limits) -> "Schedule":
-        stages = validation.indices(
-            "schedule", setting.split(",") if isinstance(setting, str) else setting
-        ).tolist()
+        stages = validation.indices("schedule", setting.split(",") if isinstance(setting, str) else setting).tolist()
         if stages != sorted(stages):
             raise InputError("schedule must list iterations in rising order")
         return cls(stages, not stages and limits.iterations is None and limits.seconds is not None)

@@ -44,7 +44,12 @@ class Sweep:
 
     def to_dict(self) -> dict[str, Any]:
         results = [result.to_dict() for result in self.results]
-        return {"format_version": FORMAT_VERSION, "parameter": self.parameter, "table": self.table(), "results": results}
+        return {
+            "format_version": FORMAT_VERSION,
+            "parameter": self.parameter,
+            "table": self.table(),
+            "results": results,
+        }
 
     def save(self, path: str | Path) -> None:
         """Writes the table as CSV or TSV, or every result as JSON."""

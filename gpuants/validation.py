@@ -48,12 +48,7 @@ def refuse(name: str, array: NDArray[Any], wrong: NDArray[np.bool_], reason: str
 
 
 def numbers(
-    name: str,
-    value: Any,
-    shape: tuple[int | None, ...],
-    *,
-    least: float = -math.inf,
-    infinity: float | None = None,
+    name: str, value: Any, shape: tuple[int | None, ...], *, least: float = -math.inf, infinity: float | None = None
 ) -> Floats:
     """A read-only copy of `value` with the given shape, in which None stands for any length.
 
@@ -71,26 +66,17 @@ def numbers(
     if infinity is not None and isinstance(value, list | tuple | None) and np.isnan(array).any():
         array[np.array(value, dtype=object) == None] = infinity  # noqa: E711
     scalar = array.ndim == 0 and None not in shape
-    fits = array.ndim == len(shape) and all(
-        want in (None, got) for want, got in zip(shape, array.shape, strict=True)
-    )
+    fits = array.ndim == len(shape) and all(want in (None, got) for want, got in zip(shape, array.shape, strict=True))
     if not scalar and not fits:
         wanted = " x ".join("any" if size is None else str(size) for size in shape) or "one number"
-        raise InputError(
-            f"{name} has shape {' x '.join(map(str, array.shape)) or 'scalar'}; expected {wanted}"
-        )
+        raise InputError(f"{name} has shape {' x '.join(map(str, array.shape)) or 'scalar'}; expected {wanted}")
     if array.size == 0 and None in shape:
         raise InputError(f"{name} is empty")
     if array.size and not (array.min() >= max(least, -LARGEST) and array.max() <= LARGEST):
         refuse(name, array, np.isnan(array), "it must be a number")
         refuse(name, array, np.isinf(array) & (array != infinity), "it must be finite")
         refuse(name, array, array < least, f"it must be at least {least:g}")
-        refuse(
-            name,
-            array,
-            np.isfinite(array) & ((array > LARGEST) | (array < -LARGEST)),
-            f"the limit is {LARGEST:g}",
-        )
+        refuse(name, array, np.isfinite(array) & ((array > LARGEST) | (array < -LARGEST)), f"the limit is {LARGEST:g}")
     array = np.full(shape, array) if scalar else array  # type: ignore[arg-type]
     array.flags.writeable = False
     return array
@@ -115,13 +101,9 @@ def indices(name: str, value: Any, limit: int | None = None) -> Integers:
     """A list of whole numbers, perhaps empty, each in `range(limit)` if a limit is given."""
     if isinstance(value, set | frozenset | range):
         value = sorted(value)
-    if value is None or (
-        isinstance(value, list | tuple | np.ndarray) and np.size(np.array(value, object)) == 0
-    ):
+    if value is None or (isinstance(value, list | tuple | np.ndarray) and np.size(np.array(value, object)) == 0):
         return np.zeros(0, np.int64)
-    if isinstance(value, list | tuple | np.ndarray) and isinstance(
-        np.array(value, object).flat[0], bool | np.bool_
-    ):
+    if isinstance(value, list | tuple | np.ndarray) and isinstance(np.array(value, object).flat[0], bool | np.bool_):
         raise InputError(f"{name} holds true and false; it must list positions, counted from 0")
     array = numbers(name, value, (None,))
     refuse(name, array, (array != np.rint(array)) | (np.abs(array) > 2**53), "it must be a whole number")

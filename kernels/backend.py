@@ -47,6 +47,7 @@ class Backend(ABC):
     name: str
     wide: bool  # Whether it wants thousands of ants with short bursts.
     threads: int | None = None
+    cores = 2  # That a narrow colony is sized for. Not `threads`, so that they never change an answer.
 
     def __init__(self) -> None:
         self.compilation = Compilation()
@@ -68,9 +69,9 @@ class Backend(ABC):
     def launch(self, kernel: Callable[..., None], count: int, *arguments: Any) -> None:
         """Runs `kernel(ant, *arguments)` for each ant in `range(count)`. It may return before they end."""
 
-    @abstractmethod
     def default_ants(self, bytes_per_ant: int) -> int:
         """How many ants keep this target busy and fit in its memory."""
+        return max(8, 2 * self.cores)
 
     def scalar(self, buffer: Memory, index: int = 0) -> Any:
         return self.download(buffer)[index].item()

@@ -56,9 +56,7 @@ def _save(path: Path, code: bytes) -> None:
             file.write(hashlib.sha256(code).digest() + code)
         os.replace(file.name, path)
     except OSError as error:
-        logger.warning(
-            "compiled kernels are not cached (%s); set GPUANTS_CACHE to a writable folder", error.strerror
-        )
+        logger.warning("compiled kernels are not cached (%s); set GPUANTS_CACHE to a writable folder", error.strerror)
 
 
 def cached(signature: Signature, target: str, build: Callable[[], bytes]) -> bytes:

@@ -5,9 +5,7 @@ from gpuants.kernels.warp import Vector, device, lane_lower, lanes, sync
 
 
 @device
-def label_components(
-    left: Vector, right: Vector, links: int, label: Vector, spare: Vector, nodes: int
-) -> None:
+def label_components(left: Vector, right: Vector, links: int, label: Vector, spare: Vector, nodes: int) -> None:
     """Labels each node with the lowest node that it is linked to. A link with a negative end is none."""
     sync()
     for node in lanes(nodes):

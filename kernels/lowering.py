@@ -136,7 +136,9 @@ class Target:
         self.intrinsic(warp.tail, lambda vector, start: vector, lambda c, b, s, v: _cell(c, b, s.args, v), 2)
         self.intrinsic(warp.count_bits, lambda mask: types.int64, _count_bits, 1)
         self.intrinsic(warp.narrow, lambda value: types.int32, _narrow, 1)
-        self.intrinsic(warp.as_array, lambda vector, size: types.Array(vector.element, 1, "C", readonly=True), _as_array, 2)
+        self.intrinsic(
+            warp.as_array, lambda vector, size: types.Array(vector.element, 1, "C", readonly=True), _as_array, 2
+        )
         self.intrinsic(warp.call_native, lambda address, vector, size: types.float64, _call_native, 3)
         self.atomic(warp.atomic_add, "add")
 
@@ -148,9 +150,7 @@ class Target:
     def atomic(self, stub: Any, operation: str) -> None:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             cell = _cell(context, builder, signature.args, values)
-            old = builder.atomic_rmw(
-                operation, cell, _narrowed(context, builder, signature, values), "monotonic"
-            )
+            old = builder.atomic_rmw(operation, cell, _narrowed(context, builder, signature, values), "monotonic")
             return context.cast(builder, old, signature.args[0].element, types.int64)
 
         self.intrinsic(stub, lambda vector, index, amount: types.int64, emit, 3)
@@ -177,9 +177,7 @@ class Target:
         models = self.extending.models
 
         def vector_model(manager: Any, kind: VectorType) -> Any:
-            return models.PrimitiveModel(
-                manager, kind, manager.lookup(kind.element).get_data_type().as_pointer()
-            )
+            return models.PrimitiveModel(manager, kind, manager.lookup(kind.element).get_data_type().as_pointer())
 
         def matrix_model(manager: Any, kind: MatrixType) -> Any:
             return models.StructModel(manager, kind, [("start", kind.row), ("width", types.int64)])

@@ -2,14 +2,7 @@
 
 import math
 
-from gpuants.kernels.collectives import (
-    first_lane,
-    lane_argmin,
-    lane_max,
-    lane_prefix_sum,
-    lane_sum,
-    last_lane,
-)
+from gpuants.kernels.collectives import first_lane, lane_argmin, lane_max, lane_prefix_sum, lane_sum, last_lane
 from gpuants.kernels.random import chance, draw
 from gpuants.kernels.warp import Vector, device, lane, lane_count, lanes, sync
 

@@ -41,11 +41,7 @@ def judge_prices(ascent: Ascent, value: int) -> bool:
     agreement, distance, own = 0, 0, 0
     for index in lanes(ascent.count):
         new, old = max(ascent.shortfall[index], -64) * UNIT, ascent.direction[index]
-        agreement, distance, own = (
-            agreement + new * old,
-            distance + (new - old) * (new - old),
-            own + old * old,
-        )
+        agreement, distance, own = (agreement + new * old, distance + (new - old) * (new - old), own + old * old)
     agreement = lane_sum(agreement)
     # The blend that leaves the shortest direction, within limits that tighten as the stride does.
     most = min(0.2, max(ascent.stride[0], 0.02))

@@ -1,4 +1,4 @@
-"""solve, check, generate and demo."""
+"""solve, sweep, check, generate and demo."""
 
 import json
 import logging
@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import gpuants
-from gpuants.cli.display import figure, print_fields, print_summary, progress_bar
+from gpuants.cli.display import figure, print_fields, print_summary, print_table, progress_bar
+from gpuants.cluster.connect import connect
 from gpuants.errors import InfeasibleSolutionError, InputError
 from gpuants.files.instances import instance_json
 from gpuants.files.results import require_result_format
@@ -16,6 +17,7 @@ from gpuants.files.writing import require_writable
 from gpuants.plotting import require_image_path
 from gpuants.problem import Problem
 from gpuants.result import Result
+from gpuants.sweeping import require_sweep_format
 
 logger = logging.getLogger("gpuants")
 
@@ -72,10 +74,33 @@ def solve(options: Namespace) -> int:
     require_outputs(options)
     started = time.perf_counter()
     problem = gpuants.read(options.problem, options.file, **reader_options(options))
-    arguments = search_options(options) | {"start": options.start}
-    if options.time_limit is not None and options.time_limit > 0:
-        arguments["time_limit"] = max(options.time_limit - (time.perf_counter() - started), 0)
-    return _search(problem, options, arguments)
+    arguments = search_options(options) | {name: getattr(options, name) for name in ("start", "checkpoint", "islands")}
+    with connect(options.scheduler, options.workers) as client:
+        if options.time_limit is not None and options.time_limit > 0:
+            arguments["time_limit"] = max(options.time_limit - (time.perf_counter() - started), 0)
+        return _search(problem, options, arguments | {"client": client})
+
+
+def sweep(options: Namespace) -> int:
+    require_outputs(options)
+    if options.out:
+        require_sweep_format(options.out)
+    name, values = options.vary
+    problem: Any = gpuants.read(options.problem, options.file, **reader_options(options) | {name: values[0]})
+    with progress_bar(options.time_limit, options.iterations) as show:
+        found = gpuants.sweep(problem, **{name: values}, callback=show, **search_options(options))
+    if options.json:
+        print(json.dumps(found.to_dict()))
+    else:
+        print_table(found.table())
+        print_fields(problem.notes)
+    if options.out:
+        found.save(options.out)
+    if options.plot:
+        found.plot(options.plot)
+    if len(found.values) < len(set(values)) or found.results[-1].stop_reason == "interrupted":
+        return 130
+    return 0 if any(result.feasible for result in found.results) else 1
 
 
 def demo(options: Namespace) -> int:
@@ -83,9 +108,7 @@ def demo(options: Namespace) -> int:
     arguments = search_options(options)
     if options.time_limit is None and options.iterations is None:
         arguments["time_limit"] = 3
-    return _search(
-        gpuants.generate(options.problem, size=200 if options.problem == "ufl" else 50), options, arguments
-    )
+    return _search(gpuants.generate(options.problem, size=200 if options.problem == "ufl" else 50), options, arguments)
 
 
 def check(options: Namespace) -> int:

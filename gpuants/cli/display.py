@@ -15,6 +15,8 @@ _REASONS = {
     "iterations": "iteration limit",
     "target": "target reached",
     "stagnation": "no more improvement",
+    "precision_limit": "best for the data as rounded",
+    "cluster_lost": "the cluster was lost",
     "memory_limit": "memory limit",
 }
 
@@ -49,9 +51,7 @@ def print_summary(result: Result) -> None:
     if result.feasible:
         fields["objective"] = figure(result.objective)
         if result.gap is not None and not result.optimal:
-            fields["lower bound"] = (
-                f"{figure(result.lower_bound)} (at most {result.gap:.3%} from the optimum)"
-            )
+            fields["lower bound"] = f"{figure(result.lower_bound)} (at most {result.gap:.3%} from the optimum)"
         fields["solution"] = result.instance._summary(result.solution)
     reason = _REASONS.get(result.stop_reason, result.stop_reason)
     fields["stopped"] = f"{reason}, after {result.seconds:.2f} s and {result.iterations:,} iterations"
@@ -72,15 +72,11 @@ def progress_bar(time_limit: float | None, iterations: int | None) -> Iterator[C
         progress.TimeElapsedColumn(),
         progress.TextColumn("{task.description}", markup=False),
     )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-    ) as bar:
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("starting", total=1 if time_limit or iterations else None)
 
         def show(moment: Progress) -> None:
-            done = max(
-                moment.seconds / time_limit if time_limit else 0, moment.iteration / (iterations or 1e99)
-            )
+            done = max(moment.seconds / time_limit if time_limit else 0, moment.iteration / (iterations or 1e99))
             bound = "" if moment.lower_bound is None else f", bound {figure(moment.lower_bound)}"
             bar.update(task, completed=done, description=f"best {figure(moment.objective)}{bound}")
 

@@ -15,23 +15,11 @@ from gpuants.kernels.cuda.backend import CudaBackend
 from gpuants.parity import compare_with_cpu
 from gpuants.problems import PROBLEMS
 
-_PACKAGES = (
-    "numpy",
-    "numba",
-    "llvmlite",
-    "highspy",
-    "numba-cuda",
-    "cupy-cuda12x",
-    "cupy-cuda13x",
-    "distributed",
-)
+_PACKAGES = ("numpy", "numba", "llvmlite", "highspy", "numba-cuda", "cupy-cuda12x", "cupy-cuda13x", "distributed")
 
 
 def environment() -> dict[str, str]:
-    fields = {
-        "gpuants": gpuants.__version__,
-        "python": f"{platform.python_version()} on {platform.platform()}",
-    }
+    fields = {"gpuants": gpuants.__version__, "python": f"{platform.python_version()} on {platform.platform()}"}
     for package in _PACKAGES:
         with suppress(PackageNotFoundError):
             fields[package] = version(package)
@@ -53,11 +41,7 @@ def run(options: Namespace) -> int:
             problem = gpuants.generate(name, size=33)
             different = compare_with_cpu(problem, backend, ants=5, iterations=2, settings={"burst": 4})
             print_fields(
-                {
-                    name: f"DIFFERS from the CPU in {', '.join(different)}"
-                    if different
-                    else "identical to the CPU"
-                }
+                {name: f"DIFFERS from the CPU in {', '.join(different)}" if different else "identical to the CPU"}
             )
             faults += bool(different)
     return 1 if faults else 0

@@ -35,9 +35,7 @@ def _cell(value: Any) -> Any:
 def table_bytes(rows: list[dict[str, Any]], path: Path) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
-    writer.writerows(
-        [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)] if rows else []
-    )
+    writer.writerows([list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)] if rows else [])
     # Without the mark, Excel reads UTF-8 as a legacy code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -51,9 +49,7 @@ def save_result(result: Result, path: Path) -> None:
     elif not result.feasible:
         raise InputError(f"{path} was not written: {result.cause}")
     elif ending == ".geojson":
-        content = json.dumps(
-            {"type": "FeatureCollection", "features": problem._features(result.solution)}
-        ).encode()
+        content = json.dumps({"type": "FeatureCollection", "features": problem._features(result.solution)}).encode()
     elif ending == ".sol" and sol_format:
         content = sol_format.write(result.solution).encode()
     else:
@@ -76,6 +72,4 @@ def read_solution(problem: Problem, path: Path) -> Mapping[str, Any]:
     with naming(path):
         text = decode(read_bytes(path))
         sol_format = family(problem.name).sol_format
-        return solution_in(
-            problem, sol_format.read(text) if sol_format and not is_json(text) else parse_json(text)
-        )
+        return solution_in(problem, sol_format.read(text) if sol_format and not is_json(text) else parse_json(text))

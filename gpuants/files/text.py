@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,17 +24,30 @@ _MARKS = [
 ]
 
 
+class _NamedError(InputError):
+    """One whose message already says which file it is about."""
+
+
+def named_error(path: Path | str, cause: object) -> InputError:
+    return _NamedError(f"{path}: {cause}")
+
+
 @contextmanager
 def naming(path: Path | str) -> Iterator[None]:
     """Puts the file's name before any input error that does not have one."""
     try:
         yield
+    except _NamedError:
+        raise
     except InputError as error:
-        if getattr(error, "named", False):
-            raise
-        named = InputError(f"{path}: {error}")
-        named.named = True  # type: ignore[attr-defined]
-        raise named from None
+        raise named_error(path, error) from None
+
+
+def require_modest_archive(archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > LARGEST_FILE:
+        raise InputError(f"it unpacks to {size / 2**30:,.1f} GB; the limit is {LARGEST_FILE >> 30} GB")
+    require_memory(3 * size, "unpacking the file", ("MB of contents", 3 << 20))
 
 
 def read_bytes(path: Path) -> bytes:
@@ -107,6 +121,4 @@ def parse_json(text: str) -> dict[str, Any]:
 def require_version(content: dict[str, Any] | Any, newest: int) -> None:
     version = content.get("format_version", 1)
     if version not in range(1, newest + 1):
-        raise InputError(
-            f"its format_version is {version!r}, and this gpuants reads up to {newest}; upgrade gpuants"
-        )
+        raise InputError(f"its format_version is {version!r}, and this gpuants reads up to {newest}; upgrade gpuants")

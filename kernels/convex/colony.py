@@ -59,7 +59,9 @@ class Colony(NamedTuple):
 
 
 @device
-def _branch(bases: Bases, beam: Beam, colony: Colony, row: int, level: int, count: int, side: int, noise: float, key: int) -> int:
+def _branch(
+    bases: Bases, beam: Beam, colony: Colony, row: int, level: int, count: int, side: int, noise: float, key: int
+) -> int:
     """Lists the best children of the beam's `count` partial points in `chosen`, and returns how many."""
     diagonal, pull = bases.columns[row, level], colony.pull * bases.grain / 65536
     for parent in lanes(count):
@@ -82,7 +84,9 @@ def _branch(bases: Bases, beam: Beam, colony: Colony, row: int, level: int, coun
 
 
 @device
-def _build(size: int, bases: Bases, beam: Beam, colony: Colony, first_row: int, kept: Vector, top: int, key: int) -> int:
+def _build(
+    size: int, bases: Bases, beam: Beam, colony: Colony, first_row: int, kept: Vector, top: int, key: int
+) -> int:
     """Keeps the coordinates from level `top` up and rebuilds those below. Returns the number of leaves."""
     copy(beam.residual[0], tail(bases.target, first_row), size)
     for level in range(top, size):
@@ -99,7 +103,10 @@ def _build(size: int, bases: Bases, beam: Beam, colony: Colony, first_row: int, 
         column = bases.columns[first_row + level]
         for index in range(count):
             child = beam.chosen[index]
-            source, target = beam.residual[side * beam.width + child // CHILDREN], beam.residual[(1 - side) * beam.width + index]
+            source, target = (
+                beam.residual[side * beam.width + child // CHILDREN],
+                beam.residual[(1 - side) * beam.width + index],
+            )
             value = beam.child_value[child]
             for i in lanes(level):
                 target[i] = source[i] - value * column[i]
@@ -109,7 +116,9 @@ def _build(size: int, bases: Bases, beam: Beam, colony: Colony, first_row: int, 
 
 
 @device
-def _read_leaf(quadratic: Quadratic, bases: Bases, beam: Beam, walker: Walker, first_row: int, top: int, leaf: int) -> None:
+def _read_leaf(
+    quadratic: Quadratic, bases: Bases, beam: Beam, walker: Walker, first_row: int, top: int, leaf: int
+) -> None:
     """Puts a leaf in `coordinates`, and the nearest point of the box in `point`."""
     fill(walker.point, quadratic.size, 0.0)
     for level in range(top if lane() == 0 else 0):
@@ -141,7 +150,9 @@ def forage(ant: int, quadratic: Quadratic, bases: Bases, beam: Beam, walker: Wal
                 copy(walker.point, colony.champion, size)
             else:
                 _read_leaf(quadratic, bases, beam, walker, first_row, top, leaf)
-            tried += quadratic.count * tabu_search(quadratic, walker, beam.trial, colony.patience, draw(round_key, -9 - leaf))
+            tried += quadratic.count * tabu_search(
+                quadratic, walker, beam.trial, colony.patience, draw(round_key, -9 - leaf)
+            )
             copy(walker.point, beam.trial, size)
             value = measure(quadratic, walker)
             if value < lowest:
@@ -158,4 +169,6 @@ def forage(ant: int, quadratic: Quadratic, bases: Bases, beam: Beam, walker: Wal
 def lay_trail(place: int, size: int, kinds: int, colony: Colony, ranking: Vector, amount: int) -> None:
     ant = ranking[place]
     for level in lanes(size):
-        atomic_add(colony.trail[ant % kinds * size + level], int(colony.coordinates[ant, level]) & (RESIDUES - 1), amount)
+        atomic_add(
+            colony.trail[ant % kinds * size + level], int(colony.coordinates[ant, level]) & (RESIDUES - 1), amount
+        )

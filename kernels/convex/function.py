@@ -107,7 +107,12 @@ def forage(ant: int, evaluate: Evaluate, box: Box, probe: Probe, colony: Colony,
         copy(probe.point, kept, box.size)
         for kick in range(2 + below(round_key, 0, 4) if round_number else 0):
             direction = spin(probe.weights, colony.count, draw(round_key, 1 + kick))
-            _step(box, probe, colony.directions[direction], (2 * below(round_key, -1 - kick, 2) - 1) << below(round_key, 9, 5) // 2)
+            _step(
+                box,
+                probe,
+                colony.directions[direction],
+                (2 * below(round_key, -1 - kick, 2) - 1) << below(round_key, 9, 5) // 2,
+            )
         value, count = _descend(evaluate, box, probe, colony, 1 if round_number else stride)
         if value < lowest and round_number and lane() == 0:
             atomic_add(colony.rewards, direction, 1 << 16)

@@ -25,9 +25,12 @@ def _size_reduce(size: int, columns: Matrix, directions: Matrix, k: int, lowest:
 
 
 @device
-def reduce_basis(_: int, size: int, columns: Matrix, directions: Matrix, effort: int) -> None:
-    """LLL by Givens rotations. Row k of `columns` is column k of the triangular factor of `directions`."""
-    k = 1
+def reduce_basis(_: int, size: int, columns: Matrix, directions: Matrix, reached: Vector, effort: int) -> None:
+    """LLL by Givens rotations. Row k of `columns` is column k of the triangular factor of `directions`.
+
+    It goes on from the row in `reached`, and leaves there where it stopped.
+    """
+    k = reached[0]
     while k < size and effort > 0:
         effort -= _size_reduce(size, columns, directions, k, k - 1)
         above, below = columns[k, k - 1], columns[k, k]
@@ -44,8 +47,7 @@ def reduce_basis(_: int, size: int, columns: Matrix, directions: Matrix, effort:
             first, second = columns[j, k - 1], columns[j, k]
             columns[j, k - 1], columns[j, k] = cosine * first + sine * second, sine * first - cosine * second
         columns[k - 1, k], effort, k = 0.0, effort - 2 * size - 16 * (size - k), max(k - 1, 1)
-    for k in range(1, size):
-        _size_reduce(size, columns, directions, k, 0)
+    reached[0] = k
 
 
 class Enumeration(NamedTuple):

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from gpuants.kernels.collectives import append_marked, copy, fill, lane_argmin, lane_or, lane_sum, lowest_bit, store
-from gpuants.kernels.cpmp.market import FORBIDDEN, Market
+from gpuants.kernels.collectives import append_marked, copy, fill, lane_or, lane_sum, lowest_bit, store
+from gpuants.kernels.cpmp.market import Market
 from gpuants.kernels.cpmp.nests import Districts
-from gpuants.kernels.cpmp.patch import CANDIDATES, Patch, best_site, join, overloaded, reassign, resite, shift
+from gpuants.kernels.cpmp.patch import Patch, best_site, join, overloaded, reassign, resite, shift
 from gpuants.kernels.random import below, chance, draw, exponential, uniform
 from gpuants.kernels.regions import UNCHANGED, Changes, Regions
 from gpuants.kernels.roulette import locate, power
-from gpuants.kernels.warp import BLOCK, HUGE, Matrix, Vector, count_bits, device, lane_mask, lanes, sync, tail
+from gpuants.kernels.warp import BLOCK, HUGE, Matrix, Vector, device, lane_mask, lanes, sync, tail
 
 _MOST_RAISES = 14
 _STRAIN = 1 << 41  # What any overload adds to a cost; each unit of it adds `_STRAIN_PER_UNIT` more.
@@ -45,7 +45,16 @@ class Seating(NamedTuple):
 
 
 @device
-def _load(market: Market, patch: Patch, memory: Memory, habits: Habits, seating: Seating, solution: Vector, seat: Vector, start: int) -> int:
+def _load(
+    market: Market,
+    patch: Patch,
+    memory: Memory,
+    habits: Habits,
+    seating: Seating,
+    solution: Vector,
+    seat: Vector,
+    start: int,
+) -> int:
     """Returns the total of the sites' appeal."""
     total = 0
     for site in lanes(patch.sites):
@@ -93,7 +102,18 @@ def _undo(patch: Patch, kept: Vector) -> None:
 
 
 @device
-def _publish(ant: int, market: Market, patch: Patch, seating: Seating, chosen: Vector, old: Vector, seat: Vector, start: int, changes: Changes, cost: int) -> None:
+def _publish(
+    ant: int,
+    market: Market,
+    patch: Patch,
+    seating: Seating,
+    chosen: Vector,
+    old: Vector,
+    seat: Vector,
+    start: int,
+    changes: Changes,
+    cost: int,
+) -> None:
     """Claims the clusters changed, a hash of each site opened, and the budget if a dearer site was taken."""
     claims, members = 0, seating.members
     for index in lanes(patch.clusters + patch.customers + patch.sites):
@@ -104,7 +124,7 @@ def _publish(ant: int, market: Market, patch: Patch, seating: Seating, chosen: V
                 value, claims = site, claims | (1 << index) | (1 << 31 + site % 31)
                 claims |= int(market.outlay[site] > market.outlay[before]) << 30
         elif index < patch.clusters + patch.customers and members[chosen[index]] != before:
-            value, claims = members[chosen[index]], claims | (1 << chosen[index]) | (1 << seat[before] - start)
+            value, claims = (members[chosen[index]], claims | (1 << chosen[index]) | (1 << seat[before] - start))
         changes.value[ant, index] = value
     store(changes.claims, ant, lane_or(claims))
     store(changes.cost, ant, cost)
@@ -146,13 +166,15 @@ def _fines(patch: Patch) -> int:
 
 
 @device
-def _new_site(market: Market, patch: Patch, memory: Memory, habits: Habits, seating: Seating, cluster: int, appeal: int, key: int) -> int:
+def _new_site(
+    market: Market, patch: Patch, memory: Memory, habits: Habits, seating: Seating, cluster: int, appeal: int, key: int
+) -> int:
     """By roulette over trail and promise: near one of the cluster's customers, or anywhere. It may be -1."""
     if patch.size[cluster] == 0 or chance(key, 0, habits.jumping):
         site = locate(memory.appeal, patch.sites, draw(key, 1) % appeal)
         return -1 if patch.is_open[site] else site
     customer = patch.members[cluster, below(key, 2, patch.size[cluster])]
-    count, total = _list_nearby(patch, habits, seating, seating.members[patch.clusters + customer] - market.p), 0
+    count, total = (_list_nearby(patch, habits, seating, seating.members[patch.clusters + customer] - market.p), 0)
     for k in lanes(count):
         memory.weights[k] = 0 if patch.is_open[patch.candidates[k]] else memory.appeal[patch.candidates[k]]
         total += memory.weights[k]
@@ -170,7 +192,17 @@ def _neighbour(patch: Patch, cluster: int, key: int) -> int:
 
 
 @device
-def _search(market: Market, patch: Patch, memory: Memory, habits: Habits, districts: Districts, seating: Seating, appeal: int, bar: int, key: int) -> tuple[int, int]:
+def _search(
+    market: Market,
+    patch: Patch,
+    memory: Memory,
+    habits: Habits,
+    districts: Districts,
+    seating: Seating,
+    appeal: int,
+    bar: int,
+    key: int,
+) -> tuple[int, int]:
     """One move and the search after it. Returns the change in cost, or HUGE once it cannot pass `bar`."""
     cluster, resitings = below(key, 0, patch.clusters), below(key, 1, 4)
     fill(patch.price, patch.clusters, habits.price * (0.2 + uniform(key, 2) if resitings else 0.3 * uniform(key, 2)))
@@ -192,7 +224,9 @@ def _search(market: Market, patch: Patch, memory: Memory, habits: Habits, distri
         elif unsited:
             cluster = lowest_bit(unsited)
             unsited &= unsited - 1
-            known = seating.members[patch.clusters + patch.customers + patch.site[cluster]] - market.p - market.customers
+            known = (
+                seating.members[patch.clusters + patch.customers + patch.site[cluster]] - market.p - market.customers
+            )
             count = _list_nearby(patch, habits, seating, districts.home[known])
             site, looked = best_site(patch, cluster, count), looked + count
         else:
@@ -236,7 +270,8 @@ def forage(
     for cluster in lanes(clusters):
         locked |= int(seating.members[cluster] < market.forced) << cluster
     sizes = clusters, districts.customers[nest, region], regions.start[nest, region + 1] - first_site
-    patch = Patch(*(sizes + (lane_mask(locked), districts.cost[ant % groups]) + layout[5:]))  # noqa: RUF005
+    fields = sizes + (lane_mask(locked), districts.cost[ant % groups]) + layout[5:]  # noqa: RUF005
+    patch = Patch(*fields)
     store(patch.slack, 0, districts.slack[nest])
     appeal = _load(market, patch, memory, habits, seating, nests[nest], seat, start)
     _remember(patch, memory.kept)

@@ -23,7 +23,14 @@ class Districts(NamedTuple):
 
 @device
 def deal(
-    nest: int, market: Market, nests: Matrix, regions: Regions, districts: Districts, owner: Vector, rank: Vector, key: int
+    nest: int,
+    market: Market,
+    nests: Matrix,
+    regions: Regions,
+    districts: Districts,
+    owner: Vector,
+    rank: Vector,
+    key: int,
 ) -> None:
     p, first_site = market.p, market.p + market.customers
     solution, members, nodes, spent = nests[nest], regions.members[nest], first_site + market.sites, 0
@@ -70,7 +77,7 @@ def deal(
 def copy_costs(task: int, market: Market, regions: Regions, districts: Districts) -> None:
     group = task // ROW_BLOCKS
     nest, region = group // regions.each, group % regions.each
-    first, customers = regions.start[nest, region] + regions.heads[nest, region], districts.customers[nest, region]
+    first, customers = (regions.start[nest, region] + regions.heads[nest, region], districts.customers[nest, region])
     sites, members = regions.start[nest, region + 1] - first - customers, tail(regions.members[nest], first)
     for row in range(task % ROW_BLOCKS, customers, ROW_BLOCKS):
         costs = market.cost[members[row] - market.p]

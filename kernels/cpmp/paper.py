@@ -47,7 +47,9 @@ def _least_total(market: Market, work: Work, values: Vector, sign: int, count: i
 
 
 @device
-def pick_sites(ant: int, market: Market, work: Work, solutions: Matrix, rule: Rule, heuristic: Vector, key: int) -> None:
+def pick_sites(
+    ant: int, market: Market, work: Work, solutions: Matrix, rule: Rule, heuristic: Vector, key: int
+) -> None:
     """Each choice keeps the budget within reach, and the total demand too where it can."""
     fill(work.is_open, market.sites, 0)
     list_equal(solutions[ant], market.must_open, market.sites, 1)
@@ -61,7 +63,9 @@ def pick_sites(ant: int, market: Market, work: Work, solutions: Matrix, rule: Ru
             cheapest, dearest = _least_total(market, work, market.outlay, 1, market.p - cluster)
             largest, smallest = _least_total(market, work, market.capacity, -1, market.p - cluster)
             for other in lanes(market.sites):
-                appeal = power(float(rule.trail[0, other]), rule.trail_power) * power(heuristic[other], rule.heuristic_power)
+                appeal = power(float(rule.trail[0, other]), rule.trail_power) * power(
+                    heuristic[other], rule.heuristic_power
+                )
                 if market.capacity[other] < uncovered + largest - smallest:
                     appeal *= 1e-60
                 affordable = market.outlay[other] <= max(budget - cheapest, 0) + dearest
@@ -73,7 +77,9 @@ def pick_sites(ant: int, market: Market, work: Work, solutions: Matrix, rule: Ru
 
 
 @device
-def assign(ant: int, market: Market, work: Work, solutions: Matrix, rule: Rule, order: Vector, offset: float, key: int) -> None:
+def assign(
+    ant: int, market: Market, work: Work, solutions: Matrix, rule: Rule, order: Vector, offset: float, key: int
+) -> None:
     """Customers take an open site with room, or the emptiest. `offset` keeps 1 / cost finite."""
     sites = solutions[ant]
     for cluster in lanes(market.p):
@@ -118,7 +124,7 @@ def relocate(ant: int, market: Market, work: Work, solutions: Matrix) -> None:
         store(work.is_open, solution[cluster], 1)
         slack -= market.outlay[solution[cluster]]
     for cluster in range(market.forced, market.p):
-        old, size = solution[cluster], list_equal(work.members, tail(solution, market.p), market.customers, cluster)
+        old, size = (solution[cluster], list_equal(work.members, tail(solution, market.p), market.customers, cluster))
         for site in lanes(market.sites):
             work.totals[site] = market.opening_cost[site]
         for member in range(size):
@@ -173,7 +179,7 @@ def pack_greedily(site: int, market: Market, multipliers: Multipliers, appeal: V
     """Section 4.1: a site takes customers by profit over demand. Its value is no lower bound."""
     for customer in lanes(market.customers):
         profit = multipliers.price[customer] - market.cost[customer, site]
-        appeal[customer], multipliers.packed[site, customer] = max(profit, 0) / (market.demand[customer] + 1e-9), 0
+        appeal[customer], multipliers.packed[site, customer] = (max(profit, 0) / (market.demand[customer] + 1e-9), 0)
     room, value = market.capacity[site], market.opening_cost[site]
     while True:
         for customer in lanes(market.customers):
@@ -181,7 +187,7 @@ def pack_greedily(site: int, market: Market, multipliers: Multipliers, appeal: V
         chosen = choose(appeal, market.customers, CERTAIN, 0)
         if chosen < 0:
             break
-        room, value = room - market.demand[chosen], value + market.cost[chosen, site] - multipliers.price[chosen]
+        room, value = (room - market.demand[chosen], value + market.cost[chosen, site] - multipliers.price[chosen])
         store(appeal, chosen, 0.0)
         store(multipliers.packed[site], chosen, 1)
     store(multipliers.value, site, value)
@@ -189,7 +195,9 @@ def pack_greedily(site: int, market: Market, multipliers: Multipliers, appeal: V
 
 
 @device
-def step_multipliers(_: int, market: Market, multipliers: Multipliers, solutions: Matrix, shortfall: Vector, upper: int, stride: float) -> None:
+def step_multipliers(
+    _: int, market: Market, multipliers: Multipliers, solutions: Matrix, shortfall: Vector, upper: int, stride: float
+) -> None:
     """Equations 17 and 18, with free multipliers, for the sites that the first solution opens."""
     value, length = 0, 0
     for cluster in lanes(market.p):
@@ -198,7 +206,7 @@ def step_multipliers(_: int, market: Market, multipliers: Multipliers, solutions
         shortfall[customer] = 1
         for cluster in range(market.p):
             shortfall[customer] -= multipliers.packed[solutions[0, cluster], customer]
-        value, length = value + multipliers.price[customer], length + shortfall[customer] * shortfall[customer]
+        value, length = (value + multipliers.price[customer], length + shortfall[customer] * shortfall[customer])
     step = stride * abs(upper - lane_sum(value)) / max(lane_sum(length), 1)
     for customer in lanes(market.customers):
         price = multipliers.price[customer] + step * shortfall[customer]
@@ -206,7 +214,9 @@ def step_multipliers(_: int, market: Market, multipliers: Multipliers, solutions
 
 
 @device
-def reinforce(place: int, market: Market, solutions: Matrix, ranking: Vector, sites: Matrix, pairs: Matrix, amount: int) -> None:
+def reinforce(
+    place: int, market: Market, solutions: Matrix, ranking: Vector, sites: Matrix, pairs: Matrix, amount: int
+) -> None:
     """Equations 14 and 15: a site gains for each customer that it serves, and the best ant's pairs gain."""
     solution = solutions[ranking[place]]
     for customer in lanes(market.customers):

@@ -27,9 +27,7 @@ def _toolchain() -> str:
             found.append(f"{package} {version(package)}")
         except PackageNotFoundError:
             if package == "numba-cuda":
-                raise BackendError(
-                    "numba-cuda is not installed; install the cuda12 or cuda13 extra"
-                ) from None
+                raise BackendError("numba-cuda is not installed; install the cuda12 or cuda13 extra") from None
     return " ".join(found)
 
 
@@ -48,9 +46,7 @@ class CudaBackend(Backend):
         self.gpu = gpu or Gpu()
         if self.gpu.capability < OLDEST_CAPABILITY:
             oldest = "{}.{}".format(*OLDEST_CAPABILITY)
-            raise BackendError(
-                f"{self.gpu.name} is too old: compute capability {oldest} is the least supported"
-            )
+            raise BackendError(f"{self.gpu.name} is too old: compute capability {oldest} is the least supported")
         self._toolchain = _toolchain()
         self._functions: dict[Signature, Any] = {}
         self._slab: Buffer | None = None
@@ -67,6 +63,8 @@ class CudaBackend(Backend):
         self.gpu.write(buffer.owner, contiguous(array, buffer))
 
     def default_ants(self, bytes_per_ant: int) -> int:
+        if not self.wide:
+            return super().default_ants(bytes_per_ant)
         wanted = max(_FEWEST_DEFAULT_ANTS, _ANTS_PER_MULTIPROCESSOR * self.gpu.multiprocessors)
         return max(1, min(wanted, self.gpu.free_bytes() // 2 // max(bytes_per_ant, 1)))
 
@@ -78,12 +76,7 @@ class CudaBackend(Backend):
             return
         packing = Packing(SHARED_BYTES_PER_ANT)
         function = self._load(packing.pack(kernel, arguments))
-        words = [
-            count,
-            self._slab_address(count * packing.slow_bytes),
-            packing.slow_bytes,
-            packing.fast_bytes,
-        ]
+        words = [count, self._slab_address(count * packing.slow_bytes), packing.slow_bytes, packing.fast_bytes]
         blocks = -(-count // WARPS_PER_BLOCK)
         shared_bytes = WARPS_PER_BLOCK * packing.fast_bytes
         self.gpu.launch(function, blocks, WARP * WARPS_PER_BLOCK, shared_bytes, words + packing.words)

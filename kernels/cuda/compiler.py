@@ -90,17 +90,13 @@ def compile_ptx(signature: Signature, width: int = WARP) -> str:
     ptx = ptx.replace(library._entry_name, ENTRY)
     declared = len(re.findall(rf"\.param \.\w64 {ENTRY}_param_\d+", ptx))
     if declared != parameters:
-        raise RuntimeError(
-            f"numba-cuda laid out {declared} kernel parameters where {parameters} were expected"
-        )
+        raise RuntimeError(f"numba-cuda laid out {declared} kernel parameters where {parameters} were expected")
     return str(ptx)
 
 
 def link(ptx: str, architecture: str) -> Cubin:
     """Machine code for one architecture, such as `sm_80`. Drivers older than the PTX still load it."""
-    options = LinkerOptions(
-        arch=architecture, max_register_count=_MOST_REGISTERS, verbose=True, no_cache=True
-    )
+    options = LinkerOptions(arch=architecture, max_register_count=_MOST_REGISTERS, verbose=True, no_cache=True)
     linker = Linker(ObjectCode.from_ptx(ptx.encode()), options=options)
     code = bytes(linker.link("cubin").code)
     log = linker.get_info_log()

@@ -11,6 +11,15 @@ from gpuants.kernels.backend import BackendError
 from gpuants.kernels.cuda.layout import ENTRY
 
 
+def count_gpus() -> int:
+    try:
+        import cupy
+
+        return int(cupy.cuda.runtime.getDeviceCount())
+    except (ImportError, RuntimeError):
+        return 0
+
+
 class Gpu:
     """CuPy's current device. Its `OutOfMemoryError` is a `MemoryError`."""
 

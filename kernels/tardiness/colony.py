@@ -15,7 +15,20 @@ from gpuants.kernels.tardiness.sequence import (
     swap_bound,
     total_cost,
 )
-from gpuants.kernels.warp import BLOCK, Matrix, Vector, atomic_add, device, lane, lane_add, lane_count, lane_mask, lanes, sync, tail
+from gpuants.kernels.warp import (
+    BLOCK,
+    Matrix,
+    Vector,
+    atomic_add,
+    device,
+    lane,
+    lane_add,
+    lane_count,
+    lane_mask,
+    lanes,
+    sync,
+    tail,
+)
 
 STRETCHES = 32  # The trail is on (job, stretch of the schedule), so that it grows linearly.
 
@@ -31,8 +44,6 @@ class Colony(NamedTuple):
     burst: int
     temperature: float
     sweep: int  # Jobs that a burst starts by examining.
-    kicks: int
-    follow: int
 
 
 class Memory(NamedTuple):
@@ -91,7 +102,7 @@ def _kick(jobs: Jobs, sequence: Sequence, memory: Memory, colony: Colony, place:
 def forage(ant: int, jobs: Jobs, sequence: Sequence, memory: Memory, colony: Colony, key: int) -> None:
     """One burst. Most ants go on from where they left off, and the rest start from the champion."""
     key, size = draw(key, ant), jobs.size
-    copy(sequence.job, colony.champion if below(key, -1, 100) < colony.follow else colony.order[ant], size)
+    copy(sequence.job, colony.champion if below(key, -1, 10) == 0 else colony.order[ant], size)
     copy(memory.kept, sequence.job, size)
     copy(colony.best[ant], sequence.job, size)
     retime(jobs, sequence, 0, size)
@@ -109,7 +120,7 @@ def forage(ant: int, jobs: Jobs, sequence: Sequence, memory: Memory, colony: Col
         step_key = draw(key, step)
         if kicks:
             kicks -= 1
-            other, swapping = _kick(jobs, sequence, memory, colony, place, step_key), below(step_key, -2, 3) > 0
+            other, swapping = (_kick(jobs, sequence, memory, colony, place, step_key), below(step_key, -2, 3) > 0)
             work += 400
         elif count and work < 4 * colony.burst:
             # At random, so that a kick is not simply undone.
@@ -120,7 +131,11 @@ def forage(ant: int, jobs: Jobs, sequence: Sequence, memory: Memory, colony: Col
             place = sequence.position[job]
             change, other = best_insertion(sequence, place, 0, size)
             _, partner, effort = best_swap(sequence, place, 0, size, change)
-            other, swapping, work = max(partner, other if partner < 0 else -1), partner >= 0, work + size + effort + 50
+            other, swapping, work = (
+                max(partner, other if partner < 0 else -1),
+                partner >= 0,
+                work + size + effort + 50,
+            )
         else:
             accepted = cost <= kept_cost + int(colony.temperature * exponential(step_key, 0))
             if high > low:
@@ -137,7 +152,7 @@ def forage(ant: int, jobs: Jobs, sequence: Sequence, memory: Memory, colony: Col
                 copy(colony.best[ant], sequence.job, size)
             if work >= colony.burst or cost == 0:
                 break
-            low, high, kicks, place = size, 0, 1 + below(step_key, 1, colony.kicks), below(step_key, 2, size)
+            low, high, kicks, place = size, 0, 1 + below(step_key, 1, 2), below(step_key, 2, size)
         if other >= 0:
             first, stop = min(place, other), max(place, other) + 1
             cost -= total_cost(sequence, first, stop)
@@ -153,7 +168,15 @@ def forage(ant: int, jobs: Jobs, sequence: Sequence, memory: Memory, colony: Col
 
 @device
 def merge(
-    pair: int, jobs: Jobs, position: Vector, part: Vector, saving: Vector, target: Matrix, source: Matrix, gap: int, costs: Vector
+    pair: int,
+    jobs: Jobs,
+    position: Vector,
+    part: Vector,
+    saving: Vector,
+    target: Matrix,
+    source: Matrix,
+    gap: int,
+    costs: Vector,
 ) -> None:
     """Row `2 * gap * pair` of `target` takes in the row of `source` that lies `gap` further on.
 
@@ -177,7 +200,12 @@ def merge(
             cost = jobs.weight[one] * max(my_end - jobs.due[one], 0)
             part[place], total = closed - int(drifted == 0), total + cost
             lane_add(saving, part[place], cost - jobs.weight[other] * max(their_end - jobs.due[other], 0))
-        my_time, their_time, drift, parts = last_lane(my_end), last_lane(their_end), last_lane(drifted), last_lane(closed)
+        my_time, their_time, drift, parts = (
+            last_lane(my_end),
+            last_lane(their_end),
+            last_lane(drifted),
+            last_lane(closed),
+        )
     sync()
     for place in lanes(jobs.size):
         total -= max(saving[place], 0)

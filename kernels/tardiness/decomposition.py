@@ -26,7 +26,9 @@ class Tree(NamedTuple):
 
 
 @device
-def admissible(jobs: Jobs, listed: Vector, count: int, start: int, positions: Vector, ends: Vector, costs: Vector) -> tuple[int, int]:
+def admissible(
+    jobs: Jobs, listed: Vector, count: int, start: int, positions: Vector, ends: Vector, costs: Vector
+) -> tuple[int, int]:
     """Where the longest job is, and how many positions are worth trying for it.
 
     Lists those, with its end time at each and the cost of the due-date order with it moved there. Rule 4
@@ -105,7 +107,7 @@ def search(_: int, jobs: Jobs, tree: Tree, until: int) -> None:
             for index in range(frame[COUNT] if place >= 0 else 0):
                 tree.order[place + index] = listed[index]
             count, identity = _trim(jobs, listed, frame[COUNT], frame[START])
-            slot, effort = _look_up(tree, identity, frame[START]) if count > 1 else 0, effort + frame[COUNT] + 60
+            slot, effort = (_look_up(tree, identity, frame[START]) if count > 1 else 0, effort + frame[COUNT] + 60)
             if count < 2:
                 value = frame[START] + jobs.length[listed[0]] - jobs.due[listed[0]] if count else 0
                 depth -= 1
@@ -117,10 +119,12 @@ def search(_: int, jobs: Jobs, tree: Tree, until: int) -> None:
                 status[OUTCOME] = FULL
                 break
             own = tail(lists, free)
-            longest, found = admissible(jobs, listed, count, frame[START], tail(own, count), tail(own, 2 * count), tail(own, 3 * count))
+            longest, found = admissible(
+                jobs, listed, count, frame[START], tail(own, count), tail(own, 2 * count), tail(own, 3 * count)
+            )
             for index in range(count - 1):
                 own[index] = listed[index + int(index >= longest)]
-            frame[COUNT], frame[LONGEST], frame[CHOICES], effort = count, listed[longest], found, effort + 3 * count
+            frame[COUNT], frame[LONGEST], frame[CHOICES], effort = (count, listed[longest], found, effort + 3 * count)
             frame[CURSOR], frame[BEST], frame[STAGE] = -1, HUGE, NEXT
         count = frame[COUNT]
         if frame[STAGE] == RIGHT and frame[CURSOR] < frame[CHOICES] and frame[PARTIAL] + value < frame[BEST]:

@@ -110,4 +110,6 @@ def update_locally(place: int, ants: Ants, wave: int, rho: float) -> None:
 @device
 def update_globally(place: int, size: int, ants: Ants, best: Vector, rho: float, amount: float) -> None:
     for job in lanes(size):
-        ants.trail[place, job] = max((1 - rho) * ants.trail[place, job], 1e-30) + (rho * amount if job == best[place] else 0.0)
+        ants.trail[place, job] = max((1 - rho) * ants.trail[place, job], 1e-30) + (
+            rho * amount if job == best[place] else 0.0
+        )

@@ -37,9 +37,7 @@ def _evaluate(offers: Offers, ascent: Ascent, reduced_cost: Vector) -> int:
 
 
 @device
-def raise_bound(
-    _: int, offers: Offers, ascent: Ascent, relaxation: Relaxation, upper: int, steps: int
-) -> None:
+def raise_bound(_: int, offers: Offers, ascent: Ascent, relaxation: Relaxation, upper: int, steps: int) -> None:
     for _step in range(steps):
         move_prices(ascent, offers.fallback, upper)
         if judge_prices(ascent, _evaluate(offers, ascent, relaxation.reduced_cost)):

@@ -101,9 +101,7 @@ def report(ant: int, offers: Offers, tables: Tables, colony: Colony, best: Vecto
 def forage(ant: int, offers: Offers, tables: Tables, memory: Memory, colony: Colony, key: int) -> None:
     """One burst. Even ants start from the champion and odd ones from where they left off."""
     key = draw(key, ant)
-    open_sites_of(
-        offers, colony.serving[ant] if ant & 1 else colony.champion, tables.flip_cost, tables.is_open
-    )
+    open_sites_of(offers, colony.serving[ant] if ant & 1 else colony.champion, tables.flip_cost, tables.is_open)
     fill(tables.frozen_until, offers.sites, 0)
     cost = build_tables(offers, tables, offers.fallback)
     copy(memory.best, tables.is_open, offers.sites)
@@ -152,11 +150,5 @@ def forage(ant: int, offers: Offers, tables: Tables, memory: Memory, colony: Col
                 cost, work = cost + change, work + effort
                 store(tables.frozen_until, site, move + 2 + below(move_key, 2, 9))
         move += 12  # Thaws every site.
-    report(
-        ant,
-        offers,
-        tables,
-        colony,
-        memory.best if ant & 1 == 0 or best_cost < colony.cost[ant] else memory.kept,
-    )
+    report(ant, offers, tables, colony, memory.best if ant & 1 == 0 or best_cost < colony.cost[ant] else memory.kept)
     store(colony.evaluations, ant, colony.evaluations[ant] + scans * offers.sites)

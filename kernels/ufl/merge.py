@@ -20,9 +20,7 @@ class Parts(NamedTuple):
 
 
 @device
-def merge(
-    pair: int, offers: Offers, parts: Parts, target: Matrix, source: Matrix, gap: int, cost: Vector
-) -> None:
+def merge(pair: int, offers: Offers, parts: Parts, target: Matrix, source: Matrix, gap: int, cost: Vector) -> None:
     """Row `2 * gap * pair` of `target` takes in the row of `source` that lies `gap` further on."""
     row = 2 * gap * pair
     mine, theirs = target[row], source[row + gap]
@@ -39,9 +37,7 @@ def merge(
     for site in lanes(offers.sites):
         if parts.mine[site] != parts.theirs[site]:
             lane_add(
-                parts.saving,
-                parts.label[site],
-                (parts.mine[site] - parts.theirs[site]) * offers.opening_cost[site],
+                parts.saving, parts.label[site], (parts.mine[site] - parts.theirs[site]) * offers.opening_cost[site]
             )
     for customer in lanes(offers.customers):
         site = max(parts.left[customer], parts.right[customer])

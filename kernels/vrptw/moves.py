@@ -135,7 +135,7 @@ def evaluate(network: Network, plan: Plan, kind: int, one: int, other: int) -> t
         old, gained = old + _arc(network, head, one), -network.demand[place_of(network, one)]
     if kind == SWAP:
         middle, their_head = other, plan.previous[other]
-        old, gained = old + _arc(network, their_head, other), gained + network.demand[place_of(network, other)]
+        old, gained = (old + _arc(network, their_head, other), gained + network.demand[place_of(network, other)])
     if max(plan.total_load[mine] + gained, plan.total_load[theirs] - gained) > network.capacity:
         return HUGE, HUGE
     length, late = _joined(network, plan, head, middle, rest)
@@ -148,7 +148,7 @@ def _put_after(plan: Plan, node: int, after: int) -> None:
     before, following = plan.previous[node], plan.next[node]
     plan.next[before], plan.previous[following] = following, before
     following = plan.next[after]
-    plan.next[after], plan.previous[node], plan.next[node], plan.previous[following] = node, after, following, node
+    plan.next[after], plan.previous[node], plan.next[node], plan.previous[following] = (node, after, following, node)
 
 
 @device

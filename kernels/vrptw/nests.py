@@ -38,9 +38,7 @@ def _rank_by_nearness(network: Network, dealing: Dealing, nodes: int, key: int) 
 
 
 @device
-def deal(
-    nest: int, network: Network, nests: Matrix, regions: Regions, dealing: Dealing, key: int
-) -> None:
+def deal(nest: int, network: Network, nests: Matrix, regions: Regions, dealing: Dealing, key: int) -> None:
     """Shares a nest's customers among its regions, by whole routes."""
     slots, nodes = network.slots, network.slots + network.customers
     successor, members = nests[nest], regions.members[nest]

@@ -107,7 +107,10 @@ def partition(_: int, columns: Columns, levels: Levels, best: Vector, chosen: Ve
         while depth and effort > 0:
             budget = min(allowed, best[0] - columns.base) - levels.spent[depth]
             index, customer = levels.cursor[depth], levels.customer[depth]
-            while index < levels.end[depth] and not columns.mask[levels.lists[index], customer >> 6] >> (customer & 63) & 1:
+            while (
+                index < levels.end[depth]
+                and not columns.mask[levels.lists[index], customer >> 6] >> (customer & 63) & 1
+            ):
                 index += 1
             if index == levels.end[depth] or columns.reduced[levels.lists[index]] >= budget:
                 depth -= 1

@@ -177,9 +177,7 @@ def _price_gaps(
 
 
 @device
-def best_gap(
-    network: Network, tours: Tours, prices: Vector, customer: int, favoured: int, pull: int, salt: int
-) -> int:
+def best_gap(network: Network, tours: Tours, prices: Vector, customer: int, favoured: int, pull: int, salt: int) -> int:
     """The node after which a customer adds least distance and breaks no constraint, or -1.
 
     A gap after the place `favoured` counts as `pull` cheaper, and `salt` hides about one gap in 64.

@@ -172,9 +172,7 @@ def compute(code, pc, mask, registers, reals):
             registers[d, lane], registers[a, lane] = registers[b, lane], registers[b, lane] >> 32
         elif op == Op.FSETP:
             p, q = reals[a, lane], reals[b, lane]
-            registers[d, lane] = (
-                mode & (LESS if p < q else EQUAL if p == q else GREATER if p > q else UNORDERED) != 0
-            )
+            registers[d, lane] = mode & (LESS if p < q else EQUAL if p == q else GREATER if p > q else UNORDERED) != 0
         elif op == Op.INT_TO_FLOAT:
             whole = extend(registers[a, lane], bits, signed)
             reals[d, lane] = float(whole) if signed else float(u64(whole))

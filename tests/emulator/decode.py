@@ -20,19 +20,7 @@ NEAREST, TOWARD_ZERO, DOWN, UP = range(4)
 SHARED_ALLOCATION = 1
 ALLOCATION_SHIFT = 40
 
-_COMPARISONS = {
-    "lt": 1,
-    "eq": 2,
-    "le": 3,
-    "gt": 4,
-    "ne": 5,
-    "ge": 6,
-    "lo": 1,
-    "ls": 3,
-    "hi": 4,
-    "hs": 6,
-    "num": 7,
-}
+_COMPARISONS = {"lt": 1, "eq": 2, "le": 3, "gt": 4, "ne": 5, "ge": 6, "lo": 1, "ls": 3, "hi": 4, "hs": 6, "num": 7}
 _COMPARISONS |= {name + "u": _COMPARISONS[name] | UNORDERED for name in ("lt", "eq", "le", "gt", "ne", "ge")}
 _COMPARISONS["nan"] = UNORDERED
 _ROUNDINGS = {"rni": NEAREST, "rzi": TOWARD_ZERO, "rmi": DOWN, "rpi": UP}
@@ -43,10 +31,7 @@ _WHOLE |= {"mul.lo": Op.MUL, "mul.hi": Op.MULHI, "mad.lo": Op.MAD, "mul.wide": O
 _WHOLE |= {"cvta.shared": Op.MOV, "cvta.global": Op.MOV, "cvta.to.global": Op.MOV, "ld.param": Op.MOV}
 _WHOLE |= {"shfl.sync.idx": Op.SHUFFLE, "vote.sync.ballot": Op.BALLOT, "shf.l.wrap": Op.SHF}
 _FLOAT = {f"{name}.rn": Op[f"F{name.upper()}"] for name in ("add", "sub", "mul", "div", "sqrt", "rcp")}
-_FLOAT |= {name: Op[f"F{name.upper()}"] for name in ("min", "max", "abs", "neg")} | {
-    "mov": Op.MOV,
-    "selp": Op.SELP,
-}
+_FLOAT |= {name: Op[f"F{name.upper()}"] for name in ("min", "max", "abs", "neg")} | {"mov": Op.MOV, "selp": Op.SELP}
 _FLOAT["ld.param"] = Op.MOV
 _MEMORY = {"ld": Op.LOAD, "st": Op.STORE, "atom.add": Op.ATOMIC_ADD, "atom.min": Op.ATOMIC_MIN}
 _UNTYPED = {"bra": Op.BRANCH, "bra.uni": Op.BRANCH, "ret": Op.RETURN, "bar.warp.sync": Op.SYNC}
@@ -80,12 +65,7 @@ def _conversion(parts):
     (bits, signed), (source_bits, source_signed) = _kind(parts[-2]), _kind(parts[-1])
     modifiers = parts[1:-2]
     if parts[-1] == "f64":
-        return (
-            Op.FROUND if parts[-2] == "f64" else Op.FLOAT_TO_INT,
-            bits,
-            signed,
-            _ROUNDINGS[".".join(modifiers)],
-        )
+        return (Op.FROUND if parts[-2] == "f64" else Op.FLOAT_TO_INT, bits, signed, _ROUNDINGS[".".join(modifiers)])
     if modifiers != (["rn"] if parts[-2] == "f64" else []):
         raise KeyError(modifiers)
     if parts[-2] == "f64":

@@ -26,7 +26,10 @@ class ConvexSearch(Search):
         gradient = relaxed.gradient + 2 * relaxed.matrix @ (self.origin - relaxed.origin)
         curvature = 2 * directions @ relaxed.matrix @ directions.T
         diagonal, (count, size) = np.maximum(np.diag(curvature), 1e-200), directions.shape
-        lower, upper = np.maximum(problem.lower, -WIDEST) - self.origin, np.minimum(problem.upper, WIDEST) - self.origin
+        lower, upper = (
+            np.maximum(problem.lower, -WIDEST) - self.origin,
+            np.minimum(problem.upper, WIDEST) - self.origin,
+        )
         tolerance = 1e-13 * (float(np.abs(gradient).max()) + float(np.median(diagonal)))
         arrays: Any = directions, curvature, diagonal, directions @ gradient, lower, upper, tolerance
         walker = Walker(scratch(np.float64, size), scratch(np.float64, count), scratch(np.int32, count))
@@ -51,6 +54,10 @@ class ConvexSearch(Search):
 
     def proven(self) -> bool:
         bound, cost = self.lower_bound(), self.best_cost()
-        if bound is None or cost is None or not math.isclose(self.origin_value + cost, bound, abs_tol=1e-9 * (1 + abs(cost) + abs(bound))):
+        if (
+            bound is None
+            or cost is None
+            or not math.isclose(self.origin_value + cost, bound, abs_tol=1e-9 * (1 + abs(cost) + abs(bound)))
+        ):
             return False
         return bool(self.problem._value(self.best_solution()["x"]) <= bound + 1e-9 * abs(bound))

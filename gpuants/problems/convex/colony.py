@@ -12,8 +12,10 @@ from gpuants.problems.convex.base import ConvexSearch
 from gpuants.problems.convex.proof import Proof
 from gpuants.problems.convex.reduction import positive_root, reduce, sorted_axes, triangular_columns
 from gpuants.problems.convex.relaxation import Relaxation
-from gpuants.search import Option, count, exponent, scratch_bytes, share, switch
+from gpuants.search import count, exponent, scratch_bytes, share, switch
 from gpuants.validation import Floats
+
+_PULL, _NOISE = 0.1, 1.0  # The most that the trail and chance add at a level, in typical costs of one.
 
 
 def _guide(relaxed: Relaxation) -> tuple[Floats, Floats]:
@@ -40,8 +42,6 @@ class QuadraticColony(ConvexSearch):
         "beam": count(None, 1, 20_000),
         "patience": count(10, 0),
         "exact": switch(True),
-        "noise": Option(1),
-        "pull": Option(0.1),
     }
 
     def prepare(self) -> None:
@@ -50,7 +50,9 @@ class QuadraticColony(ConvexSearch):
         reduced = self._prepare_bases(relaxed)
         fresh = reduced[np.abs(reduced).sum(axis=1) > 1]
         self.quadratic, self.walker = self.upload_quadratic(np.vstack([np.eye(size), fresh]))
-        width = self.setting("beam", 32 if self.backend.wide else int(np.clip(size**2 // 4, 8, max(64, min(1024, 60_000 // size)))))
+        width = self.setting(
+            "beam", 32 if self.backend.wide else int(np.clip(size**2 // 4, 8, max(64, min(1024, 60_000 // size))))
+        )
         self.beam = self._lay_out_beam(width, size)
         ants = self.size_colony(16 * size, scratch_bytes(self.beam, self.walker))
         self.leader = Leader(self, size, np.float64, np.float64)
@@ -63,9 +65,11 @@ class QuadraticColony(ConvexSearch):
             self.state("evaluations", np.zeros(ants, np.int64)),
             self.leader.best,
             self.state("trail", np.zeros((self.bases.kinds * size, RESIDUES), np.int64)),
-            float(settings["alpha"] * settings["pull"]),
-            float(settings["noise"]),
-            self.setting("burst", 1 if self.backend.wide else max(1, 20_000_000 // (width * size * (size + 200) + 50_000))),
+            _PULL * settings["alpha"],
+            _NOISE,
+            self.setting(
+                "burst", 1 if self.backend.wide else max(1, 20_000_000 // (width * size * (size + 200) + 50_000))
+            ),
             settings["patience"],
         )
         self.proof = Proof(self, relaxed, reduced) if settings["exact"] and Proof.suits(relaxed) else None
@@ -105,7 +109,12 @@ class QuadraticColony(ConvexSearch):
         )
 
     def step(self, key: int) -> None:
-        colony, size, kinds, lost = self.colony, self.problem.variables, self.bases.kinds, self.settings["evaporation"]
+        colony, size, kinds, lost = (
+            self.colony,
+            self.problem.variables,
+            self.bases.kinds,
+            self.settings["evaporation"],
+        )
         self.launch(forage, self.ants, self.quadratic, self.bases, self.beam, self.walker, colony, key)
         self.leader.follow(colony.costs, colony.points)
         self.leader.rank(colony.leaf_costs)

@@ -40,7 +40,9 @@ class FunctionColony(ConvexSearch):
 
     def _colony(self, ants: int, upload: Any) -> Colony:
         problem, size = self.problem, self.problem.variables
-        points = np.random.default_rng(0).integers(problem.lower.astype(np.int64), problem.upper.astype(np.int64) + 1, (ants, size))
+        points = np.random.default_rng(0).integers(
+            problem.lower.astype(np.int64), problem.upper.astype(np.int64) + 1, (ants, size)
+        )
         points[0] = self._middle()
         count = 2 * size if size <= _MOST_MODELLED else size
         return Colony(
@@ -74,7 +76,7 @@ class FunctionColony(ConvexSearch):
         problem, size = self.problem, self.problem.variables
         width = problem.upper - problem.lower
         step = np.minimum(4 ** (self.iteration.bit_length() % 2), width // 2)
-        centre, moves = np.clip(self.leader.solution(), problem.lower + step, problem.upper - step), np.diag(step)
+        centre, moves = (np.clip(self.leader.solution(), problem.lower + step, problem.upper - step), np.diag(step))
         middle = problem._value(centre)
         forward, backward = (np.array([problem._value(centre + sign * move) for move in moves]) for sign in (1, -1))
         with np.errstate(invalid="ignore"):

@@ -71,7 +71,9 @@ class ConvexInteger(Problem):
             lengths = [len(bound) for bound in (lower, upper) if np.ndim(np.array(bound, object))]
             if variables is None and not lengths:
                 raise InputError("give variables, or bounds with an entry for each variable")
-            return validation.whole_number("variables", lengths[0] if variables is None else variables, least=1, most=10**5)
+            return validation.whole_number(
+                "variables", lengths[0] if variables is None else variables, least=1, most=10**5
+            )
         if self.quadratic is not None and matrix.shape[0] != matrix.shape[1]:
             raise InputError(f"quadratic has shape {matrix.shape[0]} x {matrix.shape[1]}; it must be square")
         if variables not in (None, matrix.shape[1]):
@@ -117,6 +119,12 @@ class ConvexInteger(Problem):
             **{name: term for name, term in terms.items() if np.any(term)},
             **{name: bound for name, bound in bounds.items() if np.isfinite(bound).any()},
         }
+
+    def _identity(self) -> dict[str, Any]:
+        """A function is known by its values at a few points."""
+        shares = np.arange(1, 5)[:, None] * np.arange(1, self.variables + 1) * 0.6180339887 % 1
+        points = self.lower + np.floor(shares * (self.upper - self.lower + 1)) if self.function else []
+        return self._arguments() | {"function": [f"{self._value(point):.9g}" for point in points] or None}
 
     def _check(self, solution: Mapping[str, Any]) -> Point:
         point = validation.numbers("x", validation.field(solution, "x"), (None,))

@@ -31,7 +31,10 @@ class PaperMultistart(ConvexSearch):
             )
         self.origin = problem.lower
         if problem.function:
-            self.function = UserFunction(self, lambda user: self._descend(user, 1, self.buffer((1, size), np.float64), self.buffer(1, np.float64)))
+            self.function = UserFunction(
+                self,
+                lambda user: self._descend(user, 1, self.buffer((1, size), np.float64), self.buffer(1, np.float64)),
+            )
         else:
             self.quadratic, self.walker = self.upload_quadratic(np.eye(size))
         ants = self.size_colony(8 * size, 300 * size, default=int(widths.max()))
@@ -54,7 +57,7 @@ class PaperMultistart(ConvexSearch):
             self.launch(descent.descend_by_ones, ants, self.quadratic, self.walker, points, costs)
 
     def step(self, key: int) -> None:
-        colony, size = self.colony._replace(first_level=self.memo.get("first_level", 0.0)), self.problem.variables
+        colony, size = (self.colony._replace(first_level=self.memo.get("first_level", 0.0)), self.problem.variables)
         if "first_level" in self.memo:
             appeal = scratch(np.float64, _MOST_VALUES)
             self.launch(construct, size, colony, appeal, int(bool(self.improved)), key)

@@ -8,7 +8,11 @@ from gpuants.problems.convex.instance import ConvexInteger, Point
 
 
 def draw_point(axes: Any, problem: ConvexInteger, solution: Point) -> None:
-    index, point, size = np.arange(problem.variables), np.array(solution.x, float), 30 if problem.variables <= 100 else 6
+    index, point, size = (
+        np.arange(problem.variables),
+        np.array(solution.x, float),
+        30 if problem.variables <= 100 else 6,
+    )
     if relaxed := problem._relaxation:
         minimum = relaxed.origin + relaxed.minimum
         axes.vlines(index, minimum, point, "lightgrey", zorder=1)

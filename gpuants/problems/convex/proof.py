@@ -1,7 +1,5 @@
 """Proves a small quadratic's optimum by enumeration, on the host, a slice in each iteration."""
 
-from typing import Any
-
 import numpy as np
 
 from gpuants.kernels.convex.lattice import LEVEL, STATUS, Enumeration, enumerate_points
@@ -30,8 +28,13 @@ class Proof:
         columns = triangular_columns(np.linalg.cholesky(matrix).T, directions)
         residual, status = np.zeros((size + 1, size)), np.zeros(STATUS, np.int64)
         residual[size], status[LEVEL] = np.linalg.solve(directions.T, centre) @ columns, size - 1
-        fixed: Any = [host.upload(part) for part in (columns, directions, relaxation.lower, relaxation.upper, slope)]
+        # All of it is state, as another machine's arithmetic may reduce to another basis.
         changing = {
+            "columns": columns,
+            "directions": directions,
+            "lower": relaxation.lower,
+            "upper": relaxation.upper,
+            "slope": slope,
             "residual": residual,
             "partial": np.zeros(size + 1),
             "value": np.zeros(size),
@@ -41,7 +44,7 @@ class Proof:
             "point": np.zeros((2, size)),
         }
         state = {name: search.state(f"proof_{name}", array, host) for name, array in changing.items()}
-        self._walk = Enumeration(size, *fixed, least_slope, **state)  # type: ignore[call-arg, misc]
+        self._walk = Enumeration(size, least_slope=least_slope, **state)
 
     def advance(self, best: float) -> Floats | None:
         """Looks for a point whose cost, counted from the origin's, is under `best`."""

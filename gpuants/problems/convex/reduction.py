@@ -8,7 +8,7 @@ from gpuants.kernels.backend import Backend
 from gpuants.kernels.convex.lattice import reduce_basis
 from gpuants.validation import Floats
 
-_EFFORT = 3_000_000_000  # A count and not a time, so that runs repeat. It is a few seconds.
+_SLICES, _EFFORT = 20, 150_000_000  # A count and not a time, so that runs repeat. In slices, for Ctrl-C.
 
 
 def sorted_axes(matrix: Floats) -> Floats:
@@ -32,8 +32,10 @@ def triangular_columns(root: Floats, directions: Floats) -> Floats:
 
 def reduce(host: Backend, root: Floats, directions: Floats) -> Floats:
     """Whole-number directions, as rows, that span the same lattice and are short under `root' root`."""
-    buffers: Any = [host.upload(part) for part in (triangular_columns(root, directions), directions)]
-    host.launch(reduce_basis, 1, len(root), *buffers, _EFFORT)
+    buffers: Any = [host.upload(part) for part in (triangular_columns(root, directions), directions, np.array([1]))]
+    for _ in range(_SLICES):
+        if host.scalar(buffers[2]) < len(root):
+            host.launch(reduce_basis, 1, len(root), *buffers, _EFFORT)
     reduced = host.download(buffers[1])
     return reduced if np.abs(reduced).max() < 2**40 else directions
 

@@ -71,7 +71,9 @@ def _refuse_unbounded(problem: "ConvexInteger", spectrum: _Spectrum) -> None:
         direction = flat @ np.array(highs.getSolution().col_value)
         index = int(np.argmax(np.abs(direction)))
         way, bound = ("rises", "an upper") if direction[index] > 0 else ("falls", "a lower")
-        raise InputError(f"the problem is unbounded: the objective falls without end as x[{index}] {way}; give it {bound} bound")
+        raise InputError(
+            f"the problem is unbounded: the objective falls without end as x[{index}] {way}; give it {bound} bound"
+        )
 
 
 def _minimise(matrix: Floats, gradient: Floats, lower: Floats, upper: Floats, units: Floats, steps: int) -> Floats:
@@ -95,7 +97,9 @@ def _least_in_box(slope: Floats, lower: Floats, upper: Floats) -> float:
     return float(slope @ np.where(slope > 0, lower, np.where(slope < 0, upper, 0)))
 
 
-def _most_below(spectrum: _Spectrum, gradient: Floats, slope: Floats, lower: Floats, upper: Floats, noise: Any) -> float:
+def _most_below(
+    spectrum: _Spectrum, gradient: Floats, slope: Floats, lower: Floats, upper: Floats, noise: Any
+) -> float:
     """How far below its value at a point the objective can go, for any point and any split of the gradient.
 
     The part `slope` is charged to the box, and the rest to the curvature where there is any.
@@ -111,7 +115,9 @@ def relax(problem: "ConvexInteger", steps: int = _STEPS) -> Relaxation:
     matrix = (given + given.T) / 2 if problem.A is None else problem.A.T @ problem.A
     spectrum = _Spectrum(matrix)
     if spectrum.values[0] < -1e-9 * np.abs(spectrum.values).max():
-        raise InputError(f"quadratic is not convex: its least eigenvalue is {np.linalg.eigvalsh(matrix)[0]:.3g}, and none may be below 0")
+        raise InputError(
+            f"quadratic is not convex: its least eigenvalue is {np.linalg.eigvalsh(matrix)[0]:.3g}, below 0"
+        )
     _refuse_unbounded(problem, spectrum)
     lower, upper = np.maximum(problem.lower, -_FARTHEST), np.minimum(problem.upper, _FARTHEST)
     origin, minimum = np.clip(np.rint(problem.centre), lower, upper), np.zeros(len(matrix))
@@ -131,4 +137,15 @@ def relax(problem: "ConvexInteger", steps: int = _STEPS) -> Relaxation:
     if problem.A is not None or not problem.linear.any():
         bound = max(bound, problem.constant)
     condition = math.inf if spectrum.flat.any() else float(spectrum.values[-1] / spectrum.values[0])
-    return Relaxation(matrix, origin, value, gradient, lower, upper, minimum, slope, float(bound) if math.isfinite(bound) else None, condition)
+    return Relaxation(
+        matrix,
+        origin,
+        value,
+        gradient,
+        lower,
+        upper,
+        minimum,
+        slope,
+        float(bound) if math.isfinite(bound) else None,
+        condition,
+    )

@@ -80,7 +80,7 @@ class MedianColony(Search):
             self._area = area + area // 4
             self.districts = self.districts._replace(cost=self.buffer((self.nests.groups, self._area), np.int32))
         clusters = -(-market.p // self.nests.regions.each)
-        customers, sites = int(self.backend.download(self.districts.customers).max()) + 1, min(width, market.sites)
+        customers, sites = (int(self.backend.download(self.districts.customers).max()) + 1, min(width, market.sites))
         small, large, real = np.int32, np.int64, np.float64
         patch = Patch(
             *(0, 0, 0, 0, 0),  # type: ignore[arg-type]

@@ -1,9 +1,14 @@
-"""The two public layouts: OR-Library's, of several instances, and Lorena and Senne's."""
+"""The two public layouts: OR-Library's, of several instances, and Lorena and Senne's. Also tables."""
+
+from typing import Any
 
 from gpuants import validation
 from gpuants.errors import InputError
 from gpuants.files.tokens import Tokens
 from gpuants.problems.cpmp.instance import PMedian
+from gpuants.problems.location.tables import LocationTables
+from gpuants.tables.sheets import Source
+from gpuants.tables.table import Style
 
 
 def read_text(
@@ -36,3 +41,27 @@ def read_text(
     problem = PMedian(None, rows[:, 3], capacity, p, budget=budget, customer_coordinates=points, rounding=rounding)
     problem.notes["rounding"] = rounding
     return problem
+
+
+def read_tables(
+    source: Source,
+    style: Style,
+    p: int,
+    sites: Any = None,
+    matrix: Any = None,
+    capacity: float | None = None,
+    opening_cost: float | None = None,
+    budget: float | None = None,
+    cost_weight: float = 1,
+    opening_weight: float = 1,
+    rounding: str = "none",
+) -> PMedian:
+    tables = LocationTables(source, style, sites, matrix, opening_cost, rounding)
+    if tables.arguments["opening_cost"] is None:
+        if budget is not None:
+            tables.sites.refuse("a budget needs a column named opening_cost")
+        tables.arguments["opening_cost"] = 0
+    demand, capacities = tables.customers.numbers("demand", least=0), tables.capacity(capacity)
+    tables.note_unused()
+    weights = {"cost_weight": cost_weight, "opening_weight": opening_weight}
+    return PMedian(demand=demand, capacity=capacities, p=p, budget=budget, **weights, **tables.arguments)

@@ -12,7 +12,12 @@ def _draw(random: np.random.Generator, size: int, p: int | None, tightness: floa
     p = max(1, size // 15) if p is None else validation.whole_number("p", p, least=1, most=size)
     demand = random.integers(1, 21, size)
     capacity = max(20, np.ceil(demand.sum() / p / validation.number("tightness", tightness, least=1e-6)))
-    return {"customer_coordinates": random.integers(0, 10_000, (size, 2)), "demand": demand, "capacity": capacity, "p": p}
+    return {
+        "customer_coordinates": random.integers(0, 10_000, (size, 2)),
+        "demand": demand,
+        "capacity": capacity,
+        "p": p,
+    }
 
 
 def uniform(random: np.random.Generator, size: int, p: int | None = None, tightness: float = 0.9) -> PMedian:

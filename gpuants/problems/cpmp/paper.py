@@ -53,7 +53,9 @@ class _PaperMethod(Search):
         self._prepare_rules()
         if not self.ants_pick_sites:
             self.multipliers = kernels.Multipliers(
-                self.state("multipliers", market.cost.max(1, where=market.cost < FORBIDDEN, initial=0).astype(np.int64)),
+                self.state(
+                    "multipliers", market.cost.max(1, where=market.cost < FORBIDDEN, initial=0).astype(np.int64)
+                ),
                 self.buffer((market.sites, market.customers), np.uint8),
                 self.buffer(market.sites, np.int64),
                 self.buffer(market.sites, np.float64),
@@ -67,7 +69,9 @@ class _PaperMethod(Search):
             trail = self.state(name, np.full((rows, market.sites), _UNIT, np.int64))
             if not used:
                 return kernels.Rule(trail, 0.0, 1.0, CERTAIN)
-            return kernels.Rule(trail, float(settings[names[0]]), float(settings[names[1]]), fixed_probability(settings[names[2]]))
+            return kernels.Rule(
+                trail, float(settings[names[0]]), float(settings[names[1]]), fixed_probability(settings[names[2]])
+            )
 
         self.site_rule = rule("site_trail", 1, ("alpha", "beta", "q0"), self.ants_pick_sites)
         self.pair_rule = rule("pair_trail", market.customers, ("epsilon", "gamma", "q1"), self.ants_assign)
@@ -97,7 +101,9 @@ class _PaperMethod(Search):
     def _relax(self, upper: int, key: int) -> None:
         market, multipliers = self.market, self.multipliers
         self.launch(kernels.pack_greedily, market.sites, market, multipliers, scratch(np.float64, market.customers))
-        self.launch(kernels.pick_sites, self.ants, market, self.work, self.solutions, self.site_rule, multipliers.standing, key)
+        self.launch(
+            kernels.pick_sites, self.ants, market, self.work, self.solutions, self.site_rule, multipliers.standing, key
+        )
         shortfall = scratch(np.int64, market.customers)
         self.launch(kernels.step_multipliers, 1, market, multipliers, self.solutions, shortfall, upper, self.memo["pi"])
 

@@ -102,7 +102,10 @@ class ScaledMarket:
             costs = self._problem.cost[rows]
             lowest = costs.min(axis=0)[self.sites]
             closer = np.flatnonzero(lowest < least)
-            self.home[closer], least[closer] = rows.start + costs[:, self.sites[closer]].argmin(axis=0), lowest[closer]
+            self.home[closer], least[closer] = (
+                rows.start + costs[:, self.sites[closer]].argmin(axis=0),
+                lowest[closer],
+            )
 
     def assemble(self, sites: Any, clusters: Any) -> Any:
         return np.concatenate([sites, clusters, np.zeros(len(self.sites))]).astype(np.int32)

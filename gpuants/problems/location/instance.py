@@ -44,15 +44,11 @@ class LocationProblem(Problem):
         super().__init__()
         self.metric = validation.choice("metric", metric, geometry.METRICS)
         self._rounding = validation.choice("rounding", rounding, geometry.ROUNDINGS)
-        self._given = (
-            None if cost is None else validation.numbers("cost", cost, (None, None), infinity=math.inf)
-        )
+        self._given = None if cost is None else validation.numbers("cost", cost, (None, None), infinity=math.inf)
         self._locate(customer_coordinates, site_coordinates)
         self.customers, self.sites = self._shape()
         self.opening_cost = validation.numbers("opening_cost", opening_cost, (self.sites,))
-        self.weight = (
-            None if weight is None else validation.numbers("weight", weight, (self.customers,), least=0)
-        )
+        self.weight = None if weight is None else validation.numbers("weight", weight, (self.customers,), least=0)
         self._forbidden = self._pairs(forbidden)
         self.forced_open = np.unique(validation.indices("forced_open", forced_open, self.sites))
         self.forced_closed = np.unique(validation.indices("forced_closed", forced_closed, self.sites))
@@ -69,9 +65,7 @@ class LocationProblem(Problem):
         self.site_coordinates: Floats | None = None
         if customers is None:
             if self._given is None or sites is not None:
-                raise InputError(
-                    "give cost, or customer_coordinates (with site_coordinates if sites lie elsewhere)"
-                )
+                raise InputError("give cost, or customer_coordinates (with site_coordinates if sites lie elsewhere)")
             return
         rows, columns = (None, None) if self._given is None else self._given.shape
         self.customer_coordinates = geometry.points("customer_coordinates", customers, self.metric, rows)
@@ -138,11 +132,7 @@ class LocationProblem(Problem):
         return f"{self.customers:,} customers, {self.sites:,} sites"
 
     def _arguments(self) -> dict[str, Any]:
-        lists = {
-            "forbidden": self._forbidden,
-            "forced_open": self.forced_open,
-            "forced_closed": self.forced_closed,
-        }
+        lists = {"forbidden": self._forbidden, "forced_open": self.forced_open, "forced_closed": self.forced_closed}
         return {
             "cost": self._given,
             "opening_cost": self.opening_cost,
@@ -177,21 +167,15 @@ class LocationProblem(Problem):
         """The assignment and its cost."""
         assignment = validation.indices("assignment", listed)
         if len(assignment) != self.customers:
-            raise InfeasibleSolutionError(
-                f"{len(assignment)} customers are assigned, and there are {self.customers}"
-            )
+            raise InfeasibleSolutionError(f"{len(assignment)} customers are assigned, and there are {self.customers}")
         for customer in np.flatnonzero(~np.isin(assignment, sites))[:1]:
             site = assignment[customer]
             name = self._site(site) if 0 <= site < self.sites else site
-            raise InfeasibleSolutionError(
-                f"customer {self._customer(customer)} is at site {name}, which is not open"
-            )
+            raise InfeasibleSolutionError(f"customer {self._customer(customer)} is at site {name}, which is not open")
         costs = self.cost[np.arange(self.customers), assignment]
         for customer in np.flatnonzero(np.isinf(costs))[:1]:
             site = self._site(assignment[customer])
-            raise InfeasibleSolutionError(
-                f"customer {self._customer(customer)} may not be served by site {site}"
-            )
+            raise InfeasibleSolutionError(f"customer {self._customer(customer)} may not be served by site {site}")
         return assignment, math.fsum(costs.tolist())
 
     def _fields(self, sites: Integers, assignment: Integers) -> Mapping[str, Any]:
@@ -209,11 +193,7 @@ class LocationProblem(Problem):
 
     def _table(self, solution: LocationSolution) -> list[dict[str, Any]]:
         rows: list[dict[str, Any]] = [
-            {
-                "customer": self._customer(customer),
-                "site": self._site(site),
-                "cost": float(self.cost[customer, site]),
-            }
+            {"customer": self._customer(customer), "site": self._site(site), "cost": float(self.cost[customer, site])}
             for customer, site in enumerate(solution.assignment)
         ]
         idle = sorted(set(solution.open) - set(solution.assignment))
@@ -226,8 +206,7 @@ class LocationProblem(Problem):
         customers, sites = self.customer_coordinates, self.site_coordinates
         assert customers is not None and sites is not None
         opened = [
-            geometry.feature("Point", sites[site], {"role": "site", "site": self._site(site)})
-            for site in solution.open
+            geometry.feature("Point", sites[site], {"role": "site", "site": self._site(site)}) for site in solution.open
         ]
         rows = zip(customers, self._table(solution), strict=False)
         return opened + [geometry.feature("Point", point, {"role": "customer", **row}) for point, row in rows]

@@ -27,7 +27,5 @@ def draw_clusters(axes: Any, problem: LocationProblem, solution: LocationSolutio
     axes.scatter(*sites.T, marker="s", s=14, facecolors="none", edgecolors="lightgrey")
     axes.scatter(*customers.T, s=10, color=colours(cluster))
     size = 70 if len(names) <= MOST_LABELS else 20
-    axes.scatter(
-        *sites[solution.open].T, marker="s", s=size, color=colours(places), edgecolors="black", zorder=3
-    )
+    axes.scatter(*sites[solution.open].T, marker="s", s=size, color=colours(places), edgecolors="black", zorder=3)
     label_points(axes, sites[solution.open], names)

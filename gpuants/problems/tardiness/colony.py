@@ -19,11 +19,9 @@ class TardinessColony(TardinessSearch):
         "alpha": exponent(1),
         "evaporation": share(0.1),
         "burst": count(None),
-        "temperature": Option(0.3),
+        "temperature": Option(1),
         "exact": switch(True),
         "memory": count(512, 1, 1 << 24),
-        "kicks": count(3),
-        "follow": count(10, 0),
     }
 
     def prepare(self) -> None:
@@ -36,7 +34,9 @@ class TardinessColony(TardinessSearch):
         self.sequence, line = self.scaled.sequence_scratch(), scratch(np.int32, size)
         self.memory = Memory(scratch(np.float64, BLOCK), scratch(np.uint8, size), line, line)
         ants = self.size_colony(12 * size, scratch_bytes(self.sequence, self.memory))
-        burst = 1000 * self.setting("burst", (300 if self.backend.wide else 3000) + 10 * size // (8 if self.backend.wide else 1))
+        burst = 1000 * self.setting(
+            "burst", (300 if self.backend.wide else 3000) + 10 * size // (8 if self.backend.wide else 1)
+        )
         self.colony = Colony(
             self.state("order", np.tile(self.backend.download(self.champion_row), (ants, 1))),
             self.buffer((ants, size), np.int32),
@@ -48,8 +48,6 @@ class TardinessColony(TardinessSearch):
             burst,
             self.settings["temperature"] * float(np.median(jobs.length) * np.median(jobs.weight)) + 1e-9,
             sweep=min(size, max(8, burst // (8 * size))),
-            kicks=self.settings["kicks"],
-            follow=self.settings["follow"],
         )
         self.merged, self.merged_cost = self.buffer((ants, size), np.int32), self.buffer(ants, np.int64)
         self.ranking = self.buffer(ants, np.int32)
@@ -69,7 +67,7 @@ class TardinessColony(TardinessSearch):
             self.memo["found_by"] = "the ants"
 
     def _merge(self) -> None:
-        shared = self.jobs, scratch(np.int32, self.size), scratch(np.int32, self.size), scratch(np.int64, self.size)
+        shared = (self.jobs, scratch(np.int32, self.size), scratch(np.int32, self.size), scratch(np.int64, self.size))
         self.launch(copy_rows, self.ants, self.merged, self.colony.best, self.size)
         for pairs, gap in merge_levels(self.ants):
             self.launch(merge, pairs, *shared, self.merged, self.merged, gap, self.merged_cost)

@@ -24,7 +24,12 @@ class Decomposition:
         require_memory(slots * _ENTRY_BYTES + 8 * room, "the exact method's table", ("MB", 1 << 20))
         lists, frames = np.zeros(room, np.int64), np.zeros((size + 2, tree.FRAME), np.int64)
         lists[:size], frames[0, [tree.COUNT, tree.FREE]] = np.arange(size), size
-        arrays: Any = np.zeros((slots, 3), np.int64), slots, np.zeros(tree.STATUS, np.int64), np.zeros(size + 1, np.int64)
+        arrays: Any = (
+            np.zeros((slots, 3), np.int64),
+            slots,
+            np.zeros(tree.STATUS, np.int64),
+            np.zeros(size + 1, np.int64),
+        )
         # Shared and not copied, so that memory is taken only as it is touched.
         self._tree = search.upload_constants(tree.Tree(frames, lists, room, *arrays), search.host)  # type: ignore[arg-type]
         self._jobs = search.upload_constants(search.scaled.jobs, search.host)

@@ -14,7 +14,11 @@ _OR_LIBRARY = 125
 def _order(columns: str | None, assumed: str, width: int) -> list[str]:
     words = re.split(r"[,\s]+", (columns or assumed).strip().lower())
     names = [_NAMES.get(word, word) for word in words]
-    if len(names) != width or len(set(names)) < width or not {"processing_time", "due_date"} <= set(names) <= set(_NAMES.values()):
+    if (
+        len(names) != width
+        or len(set(names)) < width
+        or not {"processing_time", "due_date"} <= set(names) <= set(_NAMES.values())
+    ):
         raise InputError(f"the file has {width} quantities for each job; name them with --columns, from p, d, w and id")
     return names
 
@@ -26,7 +30,9 @@ def read_text(text: str, instance: int | None = None, columns: str | None = None
     widths = [width for _, width in lines]
     if instance is not None or (widths[0] > 4 and tokens.left % (3 * _OR_LIBRARY) == 0):
         if tokens.left % (3 * _OR_LIBRARY):
-            raise InputError(f"--instance is for OR-Library files of {_OR_LIBRARY} instances, and this is not one, or is cut short")
+            raise InputError(
+                f"--instance is for OR-Library files of {_OR_LIBRARY} instances, and this is not one, or is cut short"
+            )
         if instance is None:
             raise InputError(f"it holds {_OR_LIBRARY} instances; choose one with --instance")
         chosen = validation.whole_number("instance", instance, least=1, most=_OR_LIBRARY)
@@ -42,7 +48,9 @@ def read_text(text: str, instance: int | None = None, columns: str | None = None
         else:
             for number, found in body:
                 if found != width or width > 4:
-                    raise InputError(f"line {number}: {found} numbers, where a job has {width if width <= 4 else '2 to 4'}")
+                    raise InputError(
+                        f"line {number}: {found} numbers, where a job has {width if width <= 4 else '2 to 4'}"
+                    )
             values, assumed = tokens.table(jobs, width, f"{jobs:,} jobs").T, "p,d" if width == 2 else "p,d,w"
         tokens.finish()
     arguments = dict(zip(names := _order(columns, assumed, len(values)), values, strict=True))

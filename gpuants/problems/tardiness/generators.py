@@ -11,9 +11,11 @@ def potts(
 ) -> Tardiness:
     """Potts and Van Wassenhove, with the tardiness factor TF and the range of due dates RDD."""
     length = random.integers(1, 101, size)
-    middle, half = 1 - validation.number("tardiness", tardiness), validation.number("spread", spread, least=0) / 2
+    middle, half = (1 - validation.number("tardiness", tardiness), validation.number("spread", spread, least=0) / 2)
     due = np.rint(length.sum() * random.uniform(middle - half, middle + half, size))
-    weighted = bool(validation.whole_number("weighted", int(weighted) if isinstance(weighted, bool) else weighted, most=1))
+    weighted = bool(
+        validation.whole_number("weighted", int(weighted) if isinstance(weighted, bool) else weighted, most=1)
+    )
     return Tardiness(length, due, random.integers(1, 11, size) if weighted else None)
 
 

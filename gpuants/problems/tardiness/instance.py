@@ -31,8 +31,8 @@ class Schedule(Solution):
 class Tardiness(Problem):
     """Order jobs on one machine, from time 0, so that the sum of `weight` x time past `due_date` is least.
 
-    With `time_origin`, a clock time or a date, times are minutes from then, and tables show them as clock
-    times or dates.
+    With `time_origin`, a clock time or a date, times count from then in `time_unit`, and tables show them
+    as clock times or dates.
     """
 
     name = "tardiness"
@@ -45,6 +45,7 @@ class Tardiness(Problem):
         *,
         ids: Sequence[Any] | None = None,
         time_origin: str | None = None,
+        time_unit: str = "minutes",
     ) -> None:
         super().__init__()
         sized = (len(part) for part in (processing_time, due_date, weight, ids) if _is_list(part))  # type: ignore[arg-type]
@@ -55,7 +56,7 @@ class Tardiness(Problem):
         self.due_date = validation.numbers("due_date", due_date, (self.jobs,))
         self.weight = validation.numbers("weight", 1 if weight is None else weight, (self.jobs,), least=0)
         self.ids = validation.labels("ids", ids, self.jobs)
-        self._origin = TimeOrigin(time_origin)
+        self._origin = TimeOrigin(time_origin, time_unit)
 
     def _job(self, job: Any) -> str:
         return self.ids[job] if self.ids else str(job)
@@ -69,7 +70,7 @@ class Tardiness(Problem):
             "due_date": self.due_date,
             "weight": None if (self.weight == 1).all() else self.weight,
             "ids": self.ids,
-            "time_origin": self._origin.given,
+            **self._origin.arguments(),
         }
 
     def _check(self, solution: Mapping[str, Any]) -> Schedule:

@@ -62,7 +62,9 @@ class PaperHybrid(TardinessSearch):
         if self.solved():
             return
         colony, rho, before = self.colony, float(self.settings["rho"]), self.best_cost()
-        self.launch(kernels.decompose if self.decomposes else kernels.construct, self.ants, self.jobs, self.work, colony, key)
+        self.launch(
+            kernels.decompose if self.decomposes else kernels.construct, self.ants, self.jobs, self.work, colony, key
+        )
         self.launch(kernels.update_locally, self.size, colony, self.ants, rho)
         self.launch(kernels.interchange, self.ants, self.jobs, self.sequence, colony, self.settings["local_search"])
         self.launch(rank_ants, self.ants, colony.cost, self.ants, self.ranking)

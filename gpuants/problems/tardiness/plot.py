@@ -20,6 +20,8 @@ def draw_gantt(axes: Any, problem: Tardiness, solution: Schedule) -> None:
     if labelled:
         axes.set_yticks(rows, [problem._job(job) for job in order])
     origin = problem._origin.given
-    axes.set(xlabel=f"minutes from {origin}" if origin else "time", ylabel="job" if labelled else "position")
+    axes.set(
+        xlabel=f"{problem._origin.unit} from {origin}" if origin else "time", ylabel="job" if labelled else "position"
+    )
     axes.invert_yaxis()
     axes.legend(loc="upper right")

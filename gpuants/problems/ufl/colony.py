@@ -38,9 +38,7 @@ class LocationColony(Search):
         self.offers = self.upload_constants(book.offers)
         self.host_offers = self.upload_constants(book.offers, self.host)
         self._lay_out_scratch(customers, sites)
-        ants = self.size_colony(
-            8 * customers + sites + 32, scratch_bytes(self.tables, self.memory, self.parts)
-        )
+        ants = self.size_colony(8 * customers + sites + 32, scratch_bytes(self.tables, self.memory, self.parts))
         self.setting("burst", max(100 if self.backend.wide else 1500, len(book.offers.site) // 2000))
         empty = book.nothing_open()
         self.champion = self.state("champion", empty[None])
@@ -85,20 +83,14 @@ class LocationColony(Search):
             affected=per_customer(small),
             ceiling=per_customer(large),
         )
-        self.memory = Memory(
-            scratch(np.float64, CANDIDATES), per_site(flags), per_site(flags), per_site(small)
-        )
-        self.parts = Parts(
-            *map(per_site, (flags, flags, small, small, large)), *map(per_customer, (small, small))
-        )
+        self.memory = Memory(scratch(np.float64, CANDIDATES), per_site(flags), per_site(flags), per_site(small))
+        self.parts = Parts(*map(per_site, (flags, flags, small, small, large)), *map(per_customer, (small, small)))
 
     def step(self, key: int) -> None:
         upper = self.best_cost()
         rugged = self.iteration >= 4 and self.prices.bound() < (1 - _RUGGED_GAP) * upper
         foragers = self.ants - (self.ants // 2 if rugged else 0)
-        colony = self.ants_state._replace(
-            temperature=self.memo["temperature"] * self.settings["temperature"] + 1
-        )
+        colony = self.ants_state._replace(temperature=self.memo["temperature"] * self.settings["temperature"] + 1)
         shared = self.offers, self.tables, self.memory, colony
         self.launch(forage, foragers, *shared, key)
         self.launch(cover, self.ants - foragers, foragers, *shared, self.ceilings, self.memo["rise"], key)
@@ -110,9 +102,7 @@ class LocationColony(Search):
     def _merge(self) -> None:
         self.launch(copy_rows, self.ants, self.merged, self.ants_state.serving, self.offers.customers)
         for pairs, gap in merge_levels(self.ants):
-            self.launch(
-                merge, pairs, self.offers, self.parts, self.merged, self.merged, gap, self.merged_cost
-            )
+            self.launch(merge, pairs, self.offers, self.parts, self.merged, self.merged, gap, self.merged_cost)
         self.launch(merge, 1, self.offers, self.parts, self.champion, self.merged, 0, self.champion_cost)
 
     def _lay_trail(self) -> None:

@@ -1,9 +1,13 @@
-"""The two public layouts: OR-Library's, and UflLib's simple one."""
+"""The two public layouts: OR-Library's, and UflLib's simple one. Also tables."""
 
 import re
+from typing import Any
 
 from gpuants.files.tokens import Tokens
+from gpuants.problems.location.tables import LocationTables
 from gpuants.problems.ufl.instance import FacilityLocation
+from gpuants.tables.sheets import Source
+from gpuants.tables.table import Style
 
 
 def read_text(text: str) -> FacilityLocation:
@@ -28,3 +32,18 @@ def _read_or_library(tokens: Tokens) -> FacilityLocation:
     cost = tokens.table(customers, sites + 1, f"{customers:,} customers with {sites:,} costs each")[:, 1:]
     tokens.finish()
     return FacilityLocation(cost, opening_cost)
+
+
+def read_tables(
+    source: Source,
+    style: Style,
+    sites: Any = None,
+    matrix: Any = None,
+    opening_cost: float | None = None,
+    rounding: str = "none",
+) -> FacilityLocation:
+    tables = LocationTables(source, style, sites, matrix, opening_cost, rounding)
+    if tables.arguments["opening_cost"] is None:
+        tables.sites.refuse("there is no column named opening_cost; give one, or --opening-cost")
+    tables.note_unused()
+    return FacilityLocation(**tables.arguments)

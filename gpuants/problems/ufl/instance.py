@@ -69,8 +69,6 @@ class FacilityLocation(LocationProblem):
                 validation.indices("assignment", validation.field(solution, "assignment")), self.forced_open
             )
         sites = self._check_sites(listed)
-        assignment, serving = self._check_assignment(
-            sites, self._nearest_of(sites) if assigned is None else assigned
-        )
+        assignment, serving = self._check_assignment(sites, self._nearest_of(sites) if assigned is None else assigned)
         objective = serving + math.fsum(self.opening_cost[sites].tolist())
         return LocationSolution(objective, **self._fields(sites, assignment))

@@ -46,9 +46,7 @@ class OfferBook:
         whole_cost = cost.view(np.int64)
         for part in row_blocks(len(cost), 1):
             whole_cost[part] = np.where(
-                np.isinf(cost[part]),
-                HUGE,
-                scale.nearest(np.nan_to_num(cost[part], posinf=0)) - base[customer[part]],
+                np.isinf(cost[part]), HUGE, scale.nearest(np.nan_to_num(cost[part], posinf=0)) - base[customer[part]]
             )
         per_site = np.bincount(site, minlength=problem.sites + 1)[:-1]
         by_site = np.argsort(site.astype(np.min_scalar_type(problem.sites)), kind="stable")[: per_site.sum()]

@@ -70,9 +70,7 @@ class PaperColony(Search):
         self.cost = np.empty(problem.cost.shape, np.int64)
         for rows in row_blocks(*self.cost.shape):
             allowed = finite[rows] & usable
-            self.cost[rows] = np.where(
-                allowed, scale.nearest(np.where(allowed, problem.cost[rows] + lift, 0)), HUGE
-            )
+            self.cost[rows] = np.where(allowed, scale.nearest(np.where(allowed, problem.cost[rows] + lift, 0)), HUGE)
         self.costs = self.upload_constants(Costs(problem.customers, problem.sites, self.cost, self.opening))
 
     def step(self, key: int) -> None:
@@ -81,13 +79,7 @@ class PaperColony(Search):
         self._improve(key)
         self.leader.follow(colony.cost, colony.assignment)
         self.launch(
-            evaporate,
-            costs.customers,
-            colony.trail,
-            costs.sites,
-            fixed_share(self.settings["rho"]),
-            1,
-            HIGHEST_LEVEL,
+            evaporate, costs.customers, colony.trail, costs.sites, fixed_share(self.settings["rho"]), 1, HIGHEST_LEVEL
         )
         self.launch(inverse_costs, self.ants, colony.cost, self.numerator, self.amounts)
         self.launch(deposit, self.ants, colony.trail, colony.assignment, costs.customers, self.amounts)
@@ -104,10 +96,7 @@ class PaperColony(Search):
 
     def adopt(self, solution: LocationSolution) -> None:
         assignment = np.array(solution.assignment)
-        cost = (
-            self.cost[np.arange(len(assignment)), assignment].sum()
-            + self.opening[np.unique(assignment)].sum()
-        )
+        cost = self.cost[np.arange(len(assignment)), assignment].sum() + self.opening[np.unique(assignment)].sum()
         self.leader.offer(int(cost), assignment)
 
 

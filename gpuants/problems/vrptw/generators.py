@@ -38,8 +38,4 @@ def _generate(
     )
 
 
-GENERATORS = {
-    "mixed": partial(_generate, 0.5),
-    "random": partial(_generate, 0.0),
-    "clustered": partial(_generate, 1.0),
-}
+GENERATORS = {"mixed": partial(_generate, 0.5), "random": partial(_generate, 0.0), "clustered": partial(_generate, 1.0)}

@@ -39,8 +39,8 @@ class VehicleRouting(Problem):
     Every array has the depot first. `time_window` rows bound the start of service; the depot's row bounds
     leaving and coming back. Travel takes `duration`, or else distance / `speed`. Infinity or None in a
     matrix closes that road. Without `distance`, it comes from `coordinates`: (x, y), or (latitude,
-    longitude) in km with `metric="haversine"`. With `time_origin`, a clock time or a date, times are
-    minutes from then, and tables show them as clock times or dates.
+    longitude) in km with `metric="haversine"`. With `time_origin`, a clock time or a date, times count
+    from then in `time_unit`, and tables show them as clock times or dates.
     """
 
     name = "vrptw"
@@ -61,6 +61,7 @@ class VehicleRouting(Problem):
         speed: float = 1,
         ids: Sequence[Any] | None = None,
         time_origin: str | None = None,
+        time_unit: str = "minutes",
     ) -> None:
         super().__init__()
         self.metric = validation.choice("metric", metric, geometry.METRICS)
@@ -80,7 +81,7 @@ class VehicleRouting(Problem):
             raise InputError("give duration or speed, not both")
         self.vehicles = None if vehicles is None else validation.whole_number("vehicles", vehicles, least=1)
         self.ids = validation.labels("ids", ids, places)
-        self._origin = TimeOrigin(time_origin)
+        self._origin = TimeOrigin(time_origin, time_unit)
         self._set_windows(time_window)
         if rounding != "none":
             self.notes["rounding"] = rounding
@@ -97,8 +98,7 @@ class VehicleRouting(Problem):
         self.customers = places - 1
         if not 1 <= self.customers <= MOST_CUSTOMERS:
             raise InputError(
-                f"there are {self.customers:,} customers besides the depot; "
-                f"there must be from 1 to {MOST_CUSTOMERS:,}"
+                f"there are {self.customers:,} customers besides the depot; there must be from 1 to {MOST_CUSTOMERS:,}"
             )
 
     def _set_windows(self, time_window: ArrayLike | None) -> None:
@@ -155,14 +155,13 @@ class VehicleRouting(Problem):
             "rounding": None if self._rounding == "none" else self._rounding,
             "speed": None if self.speed == 1 else self.speed,
             "ids": self.ids,
-            "time_origin": self._origin.given,
+            **self._origin.arguments(),
         }
 
     def _why_impossible(self) -> str | None:
         for place in 1 + np.flatnonzero(exceeds(self.demand[1:], self.capacity))[:1]:
             return (
-                f"{self._place(place)} has demand {self.demand[place]:.15g}, "
-                f"above the capacity of {self.capacity:.15g}"
+                f"{self._place(place)} has demand {self.demand[place]:.15g}, above the capacity of {self.capacity:.15g}"
             )
         total = math.fsum(self.demand[1:].tolist())
         if self.vehicles and exceeds(total, self.vehicles * self.capacity):

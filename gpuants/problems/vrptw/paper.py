@@ -62,7 +62,7 @@ class PaperHybrid(Search):
             self.constant(np.maximum(np.cumprod([1.0] + [settings["rho_a"]] * (FADINGS - 1)), 1e-200)),
             fixed_probability(settings["p0"]),
         )
-        weights = settings["mu"], settings["lambda"], settings["alpha1"], settings["alpha2"] * roads.time_worth
+        weights = (settings["mu"], settings["lambda"], settings["alpha1"], settings["alpha2"] * roads.time_worth)
         self.insertion = Insertion(*map(float, weights))
         self.leader = Leader(self, nodes)
         self.memo = {"unit": 0, "trial_cost": HUGE, "idle": 0, "kept_cost": HUGE}

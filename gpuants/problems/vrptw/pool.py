@@ -6,11 +6,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from gpuants import mip
 from gpuants.cpu_reference.backend import CpuBackend
+from gpuants.errand import Errand
 from gpuants.kernels.arguments import scratch
 from gpuants.kernels.backend import Backend
 from gpuants.kernels.vrptw.partition import PLANES, Columns, Levels, partition
+from gpuants.problems.vrptw import linear
 from gpuants.problems.vrptw.roads import Roads
 from gpuants.search import Search
 from gpuants.validation import Integers
@@ -23,15 +24,17 @@ _FINE = 1024
 
 def _select(sizes: Integers, stops: Any, chosen: Integers) -> tuple[Integers, Any]:
     """Some routes of those laid end to end in `stops`."""
-    return sizes[chosen], stops[mip.ranges((np.cumsum(sizes) - sizes)[chosen], sizes[chosen])]
+    return sizes[chosen], stops[linear.ranges((np.cumsum(sizes) - sizes)[chosen], sizes[chosen])]
 
 
-def _programme(sizes: Integers, stops: Any, lengths: Integers, vehicles: int) -> mip.Programme:
+def _programme(sizes: Integers, stops: Any, lengths: Integers, vehicles: int) -> linear.Programme:
     """A row for each customer, and row 0 for the fleet."""
     ends, bounds = np.cumsum(sizes), np.ones(stops.max())
     rows = np.insert(stops, ends - sizes, 0)
     starts = np.append(0, np.cumsum(sizes + 1))
-    return mip.Programme(1.0 * lengths, starts, rows, np.ones(len(rows)), np.append(0, bounds), np.append(vehicles, bounds))
+    return linear.Programme(
+        1.0 * lengths, starts, rows, np.ones(len(rows)), np.append(0, bounds), np.append(vehicles, bounds)
+    )
 
 
 def _search_columns(
@@ -51,7 +54,7 @@ def _search_columns(
 
 
 def _partition(
-    host: Backend, stop: mip.Stop, sizes: Integers, stops: Any, lengths: Integers, incumbent: int, vehicles: int
+    host: Backend, stop: linear.Stop, sizes: Integers, stops: Any, lengths: Integers, incumbent: int, vehicles: int
 ) -> list[list[int]]:
     """The first `incumbent` routes are the best solution so far, and the rest come best first.
 
@@ -61,7 +64,7 @@ def _partition(
     while complete and taken < len(sizes):
         taken *= 2
         offered = np.append(best, np.setdiff1d(np.arange(min(taken, len(sizes))), best))
-        relaxed = mip.relax(_programme(*_select(sizes, stops, offered), lengths[offered], vehicles), len(best), stop)
+        relaxed = linear.relax(_programme(*_select(sizes, stops, offered), lengths[offered], vehicles), len(best), stop)
         if relaxed is None:
             break
         # In finer units, as reduced costs are fractions.
@@ -73,7 +76,9 @@ def _partition(
             counts, visits = _select(sizes, stops, offered)
             mask = np.zeros((len(offered), stops.max() // 64 + 1), np.int64)
             np.add.at(mask, (np.repeat(np.arange(len(offered)), counts), visits // 64), 1 << visits % 64)
-            chosen, complete = _search_columns(host, 1, (mask, reduced, lengths[offered] * _FINE), base, vehicles, upper)
+            chosen, complete = _search_columns(
+                host, 1, (mask, reduced, lengths[offered] * _FINE), base, vehicles, upper
+            )
             best = offered[chosen] if len(chosen) else best
     sizes, stops = _select(sizes, stops, best)
     return [route.tolist() for route in np.split(stops, np.cumsum(sizes)[:-1])]
@@ -87,7 +92,7 @@ class RoutePool:
         host = search.backend.companion(CpuBackend(1))
         # Compiles now, where it is timed as compilation.
         _search_columns(host, 0, (np.zeros((1, 1), np.int64), *np.zeros((2, 1), np.int64)), 0, 1, 0)
-        self._errand = mip.Errand(search, "partition", partial(_partition, host))
+        self._errand = Errand(search, "partition", partial(_partition, host))
         self._codes = np.random.default_rng(0).integers(0, 1 << 63, roads.places)
         empty = np.zeros(0, np.int64)
         search.memo.update(pool_sizes=empty, pool_stops=empty, pool_lengths=empty, pool_merit=empty)
@@ -113,7 +118,9 @@ class RoutePool:
         first = np.cumsum(sizes) - sizes
         before, distance = np.roll(stops, 1), self._roads.network.distance
         before[first] = 0
-        lengths = np.add.reduceat(distance[before, stops].astype(np.int64), first) + distance[stops[first + sizes - 1], 0]
+        lengths = (
+            np.add.reduceat(distance[before, stops].astype(np.int64), first) + distance[stops[first + sizes - 1], 0]
+        )
         return sizes, stops, lengths, np.bincount(solution, lengths).astype(np.int64)[solution]
 
     def _absorb(self) -> None:
@@ -121,14 +128,18 @@ class RoutePool:
         memo, names = self._search.memo, ("pool_sizes", "pool_stops", "pool_lengths", "pool_merit")
         if not len(waiting := memo["pool_waiting"]):
             return
-        sizes, stops, lengths, merit = (np.append(memo[name], new) for name, new in zip(names, self._cut(waiting), strict=True))
+        sizes, stops, lengths, merit = (
+            np.append(memo[name], new) for name, new in zip(names, self._cut(waiting), strict=True)
+        )
         codes = np.add.reduceat(self._codes[stops], np.cumsum(sizes) - sizes)
         order = np.lexsort((lengths, codes))
         firsts = np.unique(codes[order], return_index=True)[1]
         kept, merit = order[firsts], np.minimum.reduceat(merit[order], firsts)
         ranked = np.argsort(merit, kind="stable")
         ranked = ranked[np.cumsum(sizes[kept[ranked]]) <= _MOST_STOPS]
-        memo.update(zip(names, (*_select(sizes, stops, kept[ranked]), lengths[kept[ranked]], merit[ranked]), strict=True))
+        memo.update(
+            zip(names, (*_select(sizes, stops, kept[ranked]), lengths[kept[ranked]], merit[ranked]), strict=True)
+        )
         memo["pool_waiting"] = waiting[:0]
 
     def start_partition(self, best: Any) -> None:

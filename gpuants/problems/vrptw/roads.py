@@ -125,7 +125,7 @@ class Roads:
         if clock is None or horizon is None:
             return [np.full(self.places, value, np.int32) for value in (0, HORIZON, 0)]
         end = (_LONGEST - 2) / clock.factor
-        opens, closes = clock.up(np.clip(problem._opens, 0, end)), clock.down(np.clip(problem._closes, 0, end))
+        opens, closes = (clock.up(np.clip(problem._opens, 0, end)), clock.down(np.clip(problem._closes, 0, end)))
         # Rounding must not shut a window that is a single instant. The service makes up the difference.
         early = np.maximum(opens - closes, 0)
         service = clock.up(np.minimum(problem.service_time, end)) + early

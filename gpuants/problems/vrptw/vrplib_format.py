@@ -15,7 +15,9 @@ from gpuants.validation import Floats
 _REMARKS = {"NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_SECTION"}
 _FIELDS = {"TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "SCALE"}
 _FIELDS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
-_SECTIONS = {f"{name}_SECTION" for name in ("NODE_COORD", "EDGE_WEIGHT", "DEMAND", "TIME_WINDOW", "SERVICE_TIME", "DEPOT")}
+_SECTIONS = {
+    f"{name}_SECTION" for name in ("NODE_COORD", "EDGE_WEIGHT", "DEMAND", "TIME_WINDOW", "SERVICE_TIME", "DEPOT")
+}
 _UNSUPPORTED = {
     "RELEASE_TIME_SECTION": "release times",
     "VEHICLES_DEPOT_SECTION": "several depots",
@@ -48,7 +50,9 @@ class _File:
     def _add(self, name: str, head: re.Match[str], body: str, line: int) -> None:
         if name not in _FIELDS | _SECTIONS:
             what = f" ({_UNSUPPORTED[name]})" if name in _UNSUPPORTED else ""
-            raise InputError(f"line {line}: {name[:40]}{what} is not supported, and ignoring it could change the problem")
+            raise InputError(
+                f"line {line}: {name[:40]}{what} is not supported, and ignoring it could change the problem"
+            )
         if name in self.fields or name in self.sections:
             raise InputError(f"line {line}: {name} is given twice")
         if name in _SECTIONS:

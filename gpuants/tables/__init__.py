@@ -1,0 +1,1 @@
+"""Spreadsheets and data frames: rows, headers, numbers and times as people write them."""
