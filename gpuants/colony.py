@@ -39,7 +39,7 @@ class Colony:
         """After an iteration that was cut short, it has the state last saved, with the best answer since."""
         search, best = self.search, self.best.to_dict() if self.best else None
         if self.consistent or self.last_saved is None:
-            state = search.iteration, 0.0, list(self.schedule.stages), [], None, search.snapshot()
+            state: Any = search.iteration, 0.0, list(self.schedule.stages), [], None, search.snapshot()
             self.last_saved = Saved(search.ants, dict(search.settings), *state)
         return replace(self.last_saved, seconds=self.moment().seconds, history=list(self.history), best=best)
 

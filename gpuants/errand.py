@@ -36,7 +36,7 @@ class Errand:
     def start(self, **inputs: Any) -> None:
         self._search.memo.update({self._prefix + name: value for name, value in inputs.items()})
         if self._search.backend.threads != 1:
-            self._answer = answer = Future()
+            self._answer = answer = Future[Any]()
 
             def run() -> None:
                 try:

@@ -188,7 +188,7 @@ class Search(ABC):
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         self.close()
         for name, (backend, buffer) in self._state.items():
-            if np.shape(snapshot.get(f"device.{name}")) != buffer.shape:
+            if np.shape(snapshot.get(f"device.{name}", ())) != buffer.shape:
                 raise InputError(f"the checkpoint's array '{name}' is missing or has the wrong shape")
             backend.overwrite(buffer, snapshot[f"device.{name}"])
         self.memo = {name: value for name, value in snapshot.items() if not name.startswith("device.")}

@@ -88,7 +88,7 @@ def sweep(
     name, given = ("p", p) if budget is None else ("budget", budget)
     if (p is None) == (budget is None) or not isinstance(given, Iterable) or not (listed := list(given)):
         raise InputError("give a list of values for either p or budget")
-    if options.get("checkpoint") or options.get("start"):
+    if options.get("checkpoint") or options.pop("start", None):
         raise InputError("a sweep takes no checkpoint and no start")
     variants = {getattr(variant, name): variant for variant in (problem._with(**{name: value}) for value in listed)}
     values, results = sorted(variants), list[Result]()
@@ -98,7 +98,7 @@ def sweep(
         except InfeasibleSolutionError:
             start = None
         try:
-            results.append(solve(variants[value], **(options | {"start": start})))
+            results.append(solve(variants[value], start=start, **options))
         except KeyboardInterrupt:
             if not results:
                 raise

@@ -77,7 +77,7 @@ def numbers(
         refuse(name, array, np.isinf(array) & (array != infinity), "it must be finite")
         refuse(name, array, array < least, f"it must be at least {least:g}")
         refuse(name, array, np.isfinite(array) & ((array > LARGEST) | (array < -LARGEST)), f"the limit is {LARGEST:g}")
-    array = np.full(shape, array) if scalar else array  # type: ignore[arg-type]
+    array = np.full(shape, array) if scalar else array  # type: ignore[type-var]
     array.flags.writeable = False
     return array
 

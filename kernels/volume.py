@@ -12,11 +12,11 @@ UNIT = 1 << 16  # One, in `direction`.
 
 
 class Ascent(NamedTuple):
-    count: int
-    price: Vector  # (count,) the best so far
-    trial: Vector  # (count,)
-    shortfall: Vector  # (count,) the subgradient at `trial`
-    direction: Vector  # (count,)
+    size: int
+    price: Vector  # (size,) the best so far
+    trial: Vector  # (size,)
+    shortfall: Vector  # (size,) the subgradient at `trial`
+    direction: Vector  # (size,)
     bound: Vector  # (1,)
     stride: Vector  # (1,) a float: the share of the gap that a step aims to close
     failures: Vector  # (1,)
@@ -26,10 +26,10 @@ class Ascent(NamedTuple):
 def move_prices(ascent: Ascent, highest: Vector, upper: int) -> None:
     """Fills `trial`, keeping each price between zero and `highest`."""
     length = 0
-    for index in lanes(ascent.count):
+    for index in lanes(ascent.size):
         length += ascent.direction[index] * ascent.direction[index]
     step = ascent.stride[0] * max(upper - ascent.bound[0], 0) * UNIT / max(lane_sum(length), UNIT)
-    for index in lanes(ascent.count):
+    for index in lanes(ascent.size):
         price = ascent.price[index] + step * ascent.direction[index]
         ascent.trial[index] = min(int(min(max(price + 0.5, 0.0), 1e18)), highest[index])
     sync()
@@ -39,20 +39,20 @@ def move_prices(ascent: Ascent, highest: Vector, upper: int) -> None:
 def judge_prices(ascent: Ascent, value: int) -> bool:
     """Takes in the relaxation's value and `shortfall` at the trial prices. True if they are the best yet."""
     agreement, distance, own = 0, 0, 0
-    for index in lanes(ascent.count):
+    for index in lanes(ascent.size):
         new, old = max(ascent.shortfall[index], -64) * UNIT, ascent.direction[index]
         agreement, distance, own = (agreement + new * old, distance + (new - old) * (new - old), own + old * old)
     agreement = lane_sum(agreement)
     # The blend that leaves the shortest direction, within limits that tighten as the stride does.
     most = min(0.2, max(ascent.stride[0], 0.02))
     blend = min(max((lane_sum(own) - agreement) / max(lane_sum(distance), 1), 0.1 * most), most)
-    for index in lanes(ascent.count):
+    for index in lanes(ascent.size):
         new = max(ascent.shortfall[index], -64) * UNIT
         ascent.direction[index] += int(blend * (new - ascent.direction[index]))
     better = value > ascent.bound[0]
     failures = 0 if better else ascent.failures[0] + 1
     if better:
-        copy(ascent.price, ascent.trial, ascent.count)
+        copy(ascent.price, ascent.trial, ascent.size)
         store(ascent.bound, 0, value)
         if agreement >= 0:
             store(ascent.stride, 0, min(2.0, 1.1 * ascent.stride[0]))

@@ -80,7 +80,7 @@ def _plain(value: Any) -> Any:
     """JSON has no infinity, so null stands for it."""
     if not isinstance(value, np.ndarray):
         return None if isinstance(value, float) and np.isinf(value) else value
-    finite = np.isfinite(value)
+    finite: Any = np.isfinite(value)
     if (np.abs(value[finite]) < 2**53).all() and (value == np.rint(value)).all():
         value = np.where(finite, value, 0).astype(np.int64)
     return (value if finite.all() else np.where(finite, value, None)).tolist()

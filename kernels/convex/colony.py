@@ -150,7 +150,7 @@ def forage(ant: int, quadratic: Quadratic, bases: Bases, beam: Beam, walker: Wal
                 copy(walker.point, colony.champion, size)
             else:
                 _read_leaf(quadratic, bases, beam, walker, first_row, top, leaf)
-            tried += quadratic.count * tabu_search(
+            tried += quadratic.ways * tabu_search(
                 quadratic, walker, beam.trial, colony.patience, draw(round_key, -9 - leaf)
             )
             copy(walker.point, beam.trial, size)

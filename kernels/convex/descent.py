@@ -15,11 +15,11 @@ class Quadratic(NamedTuple):
     """The objective at y is `y @ Q @ y + gradient @ y`. The first `size` directions are the axes."""
 
     size: int
-    count: int  # Of directions.
-    directions: Matrix  # (count, size)
-    curvature: Matrix  # (count, count) 2 x directions @ Q @ directions.T
-    diagonal: Vector  # (count,) of `curvature`, and above 0
-    gradient: Vector  # (count,) at the origin, along each direction
+    ways: int  # How many directions there are.
+    directions: Matrix  # (ways, size)
+    curvature: Matrix  # (ways, ways) 2 x directions @ Q @ directions.T
+    diagonal: Vector  # (ways,) of `curvature`, and above 0
+    gradient: Vector  # (ways,) at the origin, along each direction
     lower: Vector
     upper: Vector
     tolerance: float  # A gain below this may be rounding.
@@ -27,17 +27,17 @@ class Quadratic(NamedTuple):
 
 class Walker(NamedTuple):
     point: Vector  # (size,)
-    slope: Vector  # (count,)
-    frozen_until: Vector  # (count,)
+    slope: Vector  # (ways,)
+    frozen_until: Vector  # (ways,)
 
 
 @device
 def measure(quadratic: Quadratic, walker: Walker) -> float:
     """Works out the slopes at `point` afresh, and returns the objective there."""
-    copy(walker.slope, quadratic.gradient, quadratic.count)
+    copy(walker.slope, quadratic.gradient, quadratic.ways)
     for axis in range(quadratic.size):
         amount, row = walker.point[axis], quadratic.curvature[axis]
-        for k in lanes(quadratic.count if amount else 0):
+        for k in lanes(quadratic.ways if amount else 0):
             walker.slope[k] += amount * row[k]
     sync()
     value = 0.0
@@ -54,7 +54,7 @@ def move(quadratic: Quadratic, walker: Walker, direction: int, steps: float) -> 
     sync()
     for axis in lanes(quadratic.size):
         walker.point[axis] += steps * quadratic.directions[direction, axis]
-    for k in lanes(quadratic.count):
+    for k in lanes(quadratic.ways):
         walker.slope[k] += steps * quadratic.curvature[direction, k]
     sync()
     return float(change)
@@ -76,7 +76,7 @@ def _room(quadratic: Quadratic, walker: Walker, direction: int, sign: float) -> 
 def _cheapest(quadratic: Quadratic, walker: Walker, turn: int) -> int:
     """The direction that is not frozen and in which one step downhill costs least, or -1."""
     least, best = _NONE, -1
-    for k in lanes(quadratic.count):
+    for k in lanes(quadratic.ways):
         change = 0.5 * quadratic.diagonal[k] - abs(walker.slope[k])
         if change < least and walker.frozen_until[k] <= turn:
             least, best = change, k
@@ -86,12 +86,12 @@ def _cheapest(quadratic: Quadratic, walker: Walker, turn: int) -> int:
 @device
 def tabu_search(quadratic: Quadratic, walker: Walker, best: Vector, patience: int, key: int) -> int:
     """Descends from `point`, then walks on for `patience` moves past each low. Returns the moves tried."""
-    for k in lanes(quadratic.count):
+    for k in lanes(quadratic.ways):
         walker.frozen_until[k] = 0
     value = lowest = measure(quadratic, walker)
     copy(best, walker.point, quadratic.size)
     turn, idle, tried = 0, 0, 0
-    while idle <= patience and tried < 50 * quadratic.count + 20 * patience:
+    while idle <= patience and tried < 50 * quadratic.ways + 20 * patience:
         direction, tried = _cheapest(quadratic, walker, turn), tried + 1
         if direction < 0:
             break

@@ -31,10 +31,10 @@ class Colony(NamedTuple):
     costs: Vector  # (ants,)
     evaluations: Vector
     champion: Vector
-    count: int  # Of directions.
+    ways: int  # How many directions there are.
     directions: Matrix
-    trail: Vector  # (count,) on the directions of kicks that led somewhere better
-    rewards: Vector  # (count,) what the ants add to it
+    trail: Vector  # (ways,) on the directions of kicks that led somewhere better
+    rewards: Vector  # (ways,) what the ants add to it
     alpha: float
     burst: int
 
@@ -68,7 +68,7 @@ def _step(box: Box, probe: Probe, direction: Vector, steps: int) -> None:
 @device
 def _descend(evaluate: Evaluate, box: Box, probe: Probe, colony: Colony, stride: int) -> tuple[float, int]:
     """Takes the best of each block of moves. The stride doubles while that pays, and halves when it stops."""
-    moves, row = 2 * colony.count + 1, probe.rows[lane()]
+    moves, row = 2 * colony.ways + 1, probe.rows[lane()]
     value, base, idle, tried, streak = math.inf, 0, 0, 0, 0
     while stride and tried < _MOST_MOVES * (moves + BLOCK) and value > -math.inf:
         least, best = value, -1
@@ -97,7 +97,7 @@ def _descend(evaluate: Evaluate, box: Box, probe: Probe, colony: Colony, stride:
 @device
 def forage(ant: int, evaluate: Evaluate, box: Box, probe: Probe, colony: Colony, stride: int, key: int) -> None:
     """Kicks along directions drawn by the trail, and descends. Odd ants start from the champion."""
-    for direction in lanes(colony.count):
+    for direction in lanes(colony.ways):
         probe.weights[direction] = 1 + int(min(1024 * power(colony.trail[direction] / 65536, colony.alpha), 1e9))
     kept, lowest, tried = colony.points[ant], math.inf, 0
     if ant & 1:
@@ -106,7 +106,7 @@ def forage(ant: int, evaluate: Evaluate, box: Box, probe: Probe, colony: Colony,
         round_key, direction = draw(draw(key, ant), round_number), 0
         copy(probe.point, kept, box.size)
         for kick in range(2 + below(round_key, 0, 4) if round_number else 0):
-            direction = spin(probe.weights, colony.count, draw(round_key, 1 + kick))
+            direction = spin(probe.weights, colony.ways, draw(round_key, 1 + kick))
             _step(
                 box,
                 probe,
@@ -126,7 +126,7 @@ def forage(ant: int, evaluate: Evaluate, box: Box, probe: Probe, colony: Colony,
 
 @device
 def renew_trail(_: int, colony: Colony, kept: int) -> None:
-    for direction in lanes(colony.count):
+    for direction in lanes(colony.ways):
         level = (colony.trail[direction] * kept >> 16) + colony.rewards[direction]
         colony.trail[direction], colony.rewards[direction] = min(max(level, 1 << 16), 1 << 20), 0
 

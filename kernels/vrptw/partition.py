@@ -14,9 +14,9 @@ PLANES = 18  # Bits in the count of routes through a customer.
 class Columns(NamedTuple):
     """Routes, by rising reduced cost. The lengths of any partition add up to `base` or more beyond theirs."""
 
-    count: int
+    routes: int
     words: int
-    mask: Matrix  # (count, words) a bit for each customer
+    mask: Matrix  # (routes, words) a bit for each customer
     reduced: Vector
     length: Vector
     base: int
@@ -93,12 +93,12 @@ def partition(_: int, columns: Columns, levels: Levels, best: Vector, chosen: Ve
     are likeliest. What is left of it stays there.
     """
     effort = best[1]
-    for route in range(columns.count):
+    for route in range(columns.routes):
         levels.lists[route] = route
-    levels.end[0], levels.end[1], levels.spent[1] = 0, columns.count, 0
+    levels.end[0], levels.end[1], levels.spent[1] = 0, columns.routes, 0
     for word in range(columns.words):
         levels.uncovered[1, word] = 0
-        for route in range(columns.count):
+        for route in range(columns.routes):
             levels.uncovered[1, word] |= columns.mask[route, word]
     levels.customer[1], allowed = _scarcest(columns, levels, 1), (best[0] - columns.base) // 8
     while effort > 0 and allowed < best[0] - columns.base:

@@ -49,7 +49,7 @@ class FunctionColony(ConvexSearch):
             upload("points", points),
             upload("costs", np.zeros(ants)),
             upload("evaluations", np.zeros(ants, np.int64)),
-            self.backend.upload(self._middle()),
+            self._plain("champion", self._middle()),
             count,
             upload("directions", np.resize(np.eye(size, dtype=np.int32), (count, size))),
             upload("trail", np.full(count, ONE)),
@@ -68,7 +68,7 @@ class FunctionColony(ConvexSearch):
         self.leader.follow(colony.costs, colony.points)
         self.launch(renew_trail, 1, colony, fixed_share(1 - self.settings["evaporation"]))
         doubled = self.iteration & (self.iteration + 1) == 0
-        if doubled and colony.count > self.problem.variables and self.best_cost() is not None:
+        if doubled and colony.ways > self.problem.variables and self.best_cost() is not None:
             self._reduce_directions()
 
     def _reduce_directions(self) -> None:

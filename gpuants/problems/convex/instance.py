@@ -55,9 +55,9 @@ class ConvexInteger(Problem):
         if function is not None and not callable(function):
             raise InputError("function must be a Python function, and so cannot come from a file")
         self.function = function
-        self.quadratic = None if quadratic is None else validation.numbers("quadratic", quadratic, (None, None))
+        self.quadratic: Any = None if quadratic is None else validation.numbers("quadratic", quadratic, (None, None))
         self.A = None if A is None else validation.numbers("A", A, (None, None))
-        self.b = None if self.A is None else validation.numbers("b", b, (len(self.A),))
+        self.b: Any = None if self.A is None else validation.numbers("b", b, (len(self.A),))
         self.variables = size = self._count_variables(variables, lower, upper)
         self.centre = validation.numbers("centre", 0 if centre is None else centre, (size,))
         self.linear = validation.numbers("linear", 0 if linear is None else linear, (size,))
@@ -112,7 +112,7 @@ class ConvexInteger(Problem):
         return f"{self.variables:,} variables"
 
     def _arguments(self) -> dict[str, Any]:
-        terms = {"centre": self.centre, "linear": self.linear, "constant": self.constant}
+        terms: dict[str, Any] = {"centre": self.centre, "linear": self.linear, "constant": self.constant}
         bounds = {"lower": self.lower, "upper": self.upper}
         return {
             **{name: getattr(self, name) for name in ("quadratic", "A", "b", "function")},

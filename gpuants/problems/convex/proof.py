@@ -25,7 +25,7 @@ class Proof:
         centre = np.linalg.solve(2 * matrix, slope - relaxation.gradient)
         least_slope = float(slope @ relaxation.minimum)
         self._floor = least_slope - centre @ matrix @ centre
-        columns = triangular_columns(np.linalg.cholesky(matrix).T, directions)
+        columns = triangular_columns(np.asarray(np.linalg.cholesky(matrix).T, np.float64), directions)
         residual, status = np.zeros((size + 1, size)), np.zeros(STATUS, np.int64)
         residual[size], status[LEVEL] = np.linalg.solve(directions.T, centre) @ columns, size - 1
         # All of it is state, as another machine's arithmetic may reduce to another basis.

@@ -26,7 +26,7 @@ def sorted_axes(matrix: Floats) -> Floats:
 
 def triangular_columns(root: Floats, directions: Floats) -> Floats:
     """Row k is column k of R, where R'R is the matrix `root' root` seen along these directions."""
-    upper = np.linalg.qr(root @ directions.T, mode="r")
+    upper: Any = np.linalg.qr(root @ directions.T, mode="r")
     return np.ascontiguousarray(upper.T * np.sign(np.diag(upper)))
 
 
@@ -46,7 +46,7 @@ def positive_root(matrix: Floats) -> Floats:
     units = np.where(diagonal > 0, diagonal, diagonal.max() if diagonal.max() > 0 else 1)
     for added in 1e-12, 1e-10, 1e-8, 1e-6, 1e-3:
         try:
-            return np.linalg.cholesky(matrix + np.diag(added * units)).T
+            return np.asarray(np.linalg.cholesky(matrix + np.diag(added * units)).T, np.float64)
         except np.linalg.LinAlgError:
             continue
     return np.diag(np.sqrt(units))

@@ -82,8 +82,8 @@ class MedianColony(Search):
         clusters = -(-market.p // self.nests.regions.each)
         customers, sites = (int(self.backend.download(self.districts.customers).max()) + 1, min(width, market.sites))
         small, large, real = np.int32, np.int64, np.float64
-        patch = Patch(
-            *(0, 0, 0, 0, 0),  # type: ignore[arg-type]
+        fields: Any = (
+            *(0, 0, 0, 0, 0),  # The kernel fills in the region's own.
             *(scratch(dtype, clusters) for dtype in (small, large, real, small)),
             scratch(large, 1),
             *(scratch(small, customers) for _ in range(7)),
@@ -93,7 +93,7 @@ class MedianColony(Search):
             *(scratch(small, clusters, customers) for _ in range(2)),
         )
         solution = scratch(small, clusters + customers)
-        return patch, Memory(solution, solution, scratch(small, sites), scratch(small, CANDIDATES))
+        return Patch(*fields), Memory(solution, solution, scratch(small, sites), scratch(small, CANDIDATES))
 
     def step(self, key: int) -> None:
         nests, market = self.nests, self.market

@@ -63,5 +63,5 @@ def read_tables(
         tables.arguments["opening_cost"] = 0
     demand, capacities = tables.customers.numbers("demand", least=0), tables.capacity(capacity)
     tables.note_unused()
-    weights = {"cost_weight": cost_weight, "opening_weight": opening_weight}
+    weights: Any = {"cost_weight": cost_weight, "opening_weight": opening_weight}
     return PMedian(demand=demand, capacity=capacities, p=p, budget=budget, **weights, **tables.arguments)

@@ -31,7 +31,7 @@ class Decomposition:
             np.zeros(size + 1, np.int64),
         )
         # Shared and not copied, so that memory is taken only as it is touched.
-        self._tree = search.upload_constants(tree.Tree(frames, lists, room, *arrays), search.host)  # type: ignore[arg-type]
+        self._tree = search.upload_constants(tree.Tree(frames, lists, room, *arrays), search.host)
         self._jobs = search.upload_constants(search.scaled.jobs, search.host)
         search.memo["exact_effort"] = 0
 

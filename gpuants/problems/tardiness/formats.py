@@ -55,6 +55,6 @@ def read_text(text: str, instance: int | None = None, columns: str | None = None
         tokens.finish()
     arguments = dict(zip(names := _order(columns, assumed, len(values)), values, strict=True))
     ids = [f"{value:.15g}" for value in arguments.pop("ids")] if "ids" in arguments else None
-    problem = Tardiness(**arguments, ids=ids)  # type: ignore[arg-type]
+    problem = Tardiness(**arguments, ids=ids)
     problem.notes["columns"] = ", ".join(names) + ("" if columns else " (assumed; --columns names another order)")
     return problem

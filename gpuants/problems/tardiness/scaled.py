@@ -71,7 +71,7 @@ class ScaledJobs:
         length, due, weight = (part.tolist() for part in self.jobs[1:])
         by_slack = np.argsort(self.jobs.due - self.jobs.length, kind="stable").tolist()[::-1]
         pressed: list[tuple[float, int]] = []
-        taken, order, now, soonest = [False] * self.size, [], 0, 0
+        taken, order, now, soonest = [False] * self.size, list[int](), 0, 0
         while len(order) < self.size:
             while by_slack and due[by_slack[-1]] - length[by_slack[-1]] <= now:
                 if not taken[job := by_slack.pop()]:

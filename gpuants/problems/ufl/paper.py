@@ -36,11 +36,8 @@ class PaperColony(Search):
         require_matrix(customers, sites, 32, "customers")
         self.always_open, opening = free_sites(problem)
         self._scale_costs(opening)
-        self.work = Work(
-            *(scratch(dtype, sites) for dtype in (np.int32, np.float64, np.int64)),
-            scratch(np.int32, customers),
-            scratch(np.int32, sites),
-        )
+        small, real, large = (scratch(dtype, sites) for dtype in (np.int32, np.float64, np.int64))
+        self.work = Work(small, real, large, scratch(np.int32, customers), small)
         ants = self.size_colony(4 * customers + 24, scratch_bytes(self.work), default=20)
         # The trail starts at 1, in units that make Q over a typical cost a large whole number.
         typical = max(float(np.where(self.cost < HUGE, self.cost, 0).mean()) * customers, 1.0)

@@ -33,7 +33,7 @@ def _programme(sizes: Integers, stops: Any, lengths: Integers, vehicles: int) ->
     rows = np.insert(stops, ends - sizes, 0)
     starts = np.append(0, np.cumsum(sizes + 1))
     return linear.Programme(
-        1.0 * lengths, starts, rows, np.ones(len(rows)), np.append(0, bounds), np.append(vehicles, bounds)
+        lengths.astype(np.float64), starts, rows, np.ones(len(rows)), np.append(0, bounds), np.append(vehicles, bounds)
     )
 
 

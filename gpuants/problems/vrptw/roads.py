@@ -44,8 +44,8 @@ class Roads:
             into if travel is distance else self._transposed(travel),
             demand.astype(np.int32),
             *self._windows(clock, horizon),
-            neighbours=self._neighbours(distance, into),
-            reach=min(_MOST_NEIGHBOURS, problem.customers),
+            self._neighbours(distance, into),
+            min(_MOST_NEIGHBOURS, problem.customers),
         )
 
     def _loads(self) -> tuple[Any, int]:
@@ -120,16 +120,20 @@ class Roads:
             return distance, np.zeros(distance.shape, np.int32), None
         return distance, self._matrix(self._open_lags, _LONGEST / clock.factor, clock.up), clock
 
-    def _windows(self, clock: Scale | None, horizon: float | None) -> list[Any]:
+    def _windows(self, clock: Scale | None, horizon: float | None) -> tuple[Any, Any, Any]:
         problem = self._problem
         if clock is None or horizon is None:
-            return [np.full(self.places, value, np.int32) for value in (0, HORIZON, 0)]
+            return (
+                np.zeros(self.places, np.int32),
+                np.full(self.places, HORIZON, np.int32),
+                np.zeros(self.places, np.int32),
+            )
         end = (_LONGEST - 2) / clock.factor
         opens, closes = (clock.up(np.clip(problem._opens, 0, end)), clock.down(np.clip(problem._closes, 0, end)))
         # Rounding must not shut a window that is a single instant. The service makes up the difference.
         early = np.maximum(opens - closes, 0)
         service = clock.up(np.minimum(problem.service_time, end)) + early
-        return [part.astype(np.int32) for part in (opens - early, closes, service)]
+        return (opens - early).astype(np.int32), closes.astype(np.int32), service.astype(np.int32)
 
     def _transposed(self, matrix: Any) -> Any:
         return matrix if self._plain or np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
