@@ -162,7 +162,7 @@ class Target:
 
     def entry(self, template: str, signature: Signature, names: dict[str, Any]) -> Callable[..., None]:
         """The function that `template` defines as `entry`, with `{call}` standing for the kernel's call."""
-        functions = [thing for _, thing in signature.names if not isinstance(thing, type)]
+        functions = [signature.kernel, *(thing for _, thing in signature.names if not isinstance(thing, type))]
         functions += [called for function in functions for called in getattr(function, "calls", ())]
         for function in warp.DEVICE_FUNCTIONS + functions:
             if function not in self.registered:

@@ -99,6 +99,8 @@ class Batch:
         dask, room = distributed(), 2 * len(worker_addresses(client))
         room, running = max(room, 2 * sum(client.nthreads().values())), dict[Any, Job]()
 
+        finished = dask.as_completed(loop=client.loop)
+
         def collect(task: Any) -> Any:
             try:
                 return task.result()
@@ -107,13 +109,14 @@ class Batch:
 
         def drain(limit: int) -> None:
             while len(running) > limit:
-                for task in dask.wait(list(running), return_when="FIRST_COMPLETED").done:
-                    self.finish(running.pop(task), lambda task=task: collect(task))
+                task = next(finished)
+                self.finish(running.pop(task), lambda task=task: collect(task))
 
         for job in self.jobs():
             # Dask gives a worker as many tasks as it has threads.
             arguments = job.arguments | {"threads": job.arguments["threads"] or 1}
-            running[client.submit(_solve, job.problem, arguments, pure=False)] = job
+            running[task := client.submit(_solve, job.problem, arguments, pure=False)] = job
+            finished.add(task)
             drain(room - 1)
         drain(0)
 

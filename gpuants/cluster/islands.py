@@ -77,7 +77,7 @@ class Archipelago:
             seconds = min(ROUND_SECONDS, ROUND_SECONDS if seconds is None else seconds)
         trading = neighbour and (limits.iterations is None or iteration % ROUND_ITERATIONS == 0)
         immigrant = start.to_dict() if start else neighbour.best if neighbour and trading else None
-        seed = iteration_key(plan.seed, -island) if island else plan.seed
+        seed = iteration_key(plan.seed, (1 << 40) + island) if island else plan.seed
         fields = {
             "method": plan.method,
             "limits": limits,

@@ -39,7 +39,8 @@ def _parse_date(text: str, order: str | None) -> datetime | None:
     try:
         # Two defaults show up any part of the date that the text leaves out.
         one, other = (
-            parser.parse(text, datetime(year, year - 2000, year - 2000), tzinfos=_offset) for year in (2001, 2003)
+            parser.parse(text, default=datetime(year, year - 2000, year - 2000), tzinfos=_offset)
+            for year in (2001, 2003)
         )
     except (ValueError, OverflowError, ArithmeticError):
         raise ValueError("is not a date" + (f" in the order {order}" if match else "")) from None

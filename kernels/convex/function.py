@@ -23,6 +23,7 @@ class Box(NamedTuple):
 class Probe(NamedTuple):
     point: Vector  # (size,)
     rows: Matrix  # (BLOCK, size) one for each lane
+    gone: Vector  # (size,) how far the last round went, if that was an improvement
     weights: Vector  # (directions,)
 
 
@@ -102,24 +103,25 @@ def forage(ant: int, evaluate: Evaluate, box: Box, probe: Probe, colony: Colony,
     kept, lowest, tried = colony.points[ant], math.inf, 0
     if ant & 1:
         copy(kept, colony.champion, box.size)
+    onward = False
     for round_number in range(colony.burst):
         round_key, direction = draw(draw(key, ant), round_number), 0
         copy(probe.point, kept, box.size)
-        for kick in range(2 + below(round_key, 0, 4) if round_number else 0):
+        if onward:
+            _step(box, probe, probe.gone, 2)  # Follows a valley that no single direction does.
+        for kick in range(1 + below(round_key, 0, 4) if round_number and not onward else 0):
             direction = spin(probe.weights, colony.ways, draw(round_key, 1 + kick))
-            _step(
-                box,
-                probe,
-                colony.directions[direction],
-                (2 * below(round_key, -1 - kick, 2) - 1) << below(round_key, 9, 5) // 2,
-            )
+            steps = 1 << below(round_key, 9, 1 + below(round_key, 10, 8))
+            _step(box, probe, colony.directions[direction], steps if below(round_key, -1 - kick, 2) else -steps)
         value, count = _descend(evaluate, box, probe, colony, 1 if round_number else stride)
-        if value < lowest and round_number and lane() == 0:
+        if value < lowest and round_number and not onward and lane() == 0:
             atomic_add(colony.rewards, direction, 1 << 16)
+        onward, tried = value < lowest and round_number > 0, tried + count
+        for axis in lanes(box.size):
+            probe.gone[axis] = probe.point[axis] - kept[axis]
         if value <= lowest:
             lowest = value
             copy(kept, probe.point, box.size)
-        tried += count
     store(colony.costs, ant, lowest)
     store(colony.evaluations, ant, colony.evaluations[ant] + tried)
 

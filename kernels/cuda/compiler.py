@@ -17,6 +17,7 @@ from numba.cuda.core.compiler_lock import global_compiler_lock
 from gpuants.kernels import warp
 from gpuants.kernels.arguments import Signature
 from gpuants.kernels.cuda.layout import ENTRY, FIXED_PARAMETERS, OLDEST_CAPABILITY, WARP, WARPS_PER_BLOCK
+from gpuants.kernels.cuda.loops import declare_lanes
 from gpuants.kernels.lowering import Target
 
 _EVERY_LANE = 0xFFFFFFFF
@@ -56,9 +57,8 @@ def _ballot(bits: int) -> int:
 def _target(width: int) -> Target:
     target = Target(numba.cuda.extending, "cuda", {"forceinline": True}, device_address_space=1)
     target.intrinsic(_address_of, lambda array: numba.int64, _emit_address, 1)
-    target.implement(warp.lane, lambda: np.int64(cuda.laneid))
+    declare_lanes(target, width)
     target.implement(warp.lane_count, lambda: np.int64(width))
-    target.implement(warp.lanes, lambda count: range(np.int64(cuda.laneid), count, width))
     if width == WARP:
         target.implement(warp.broadcast, lambda value, source: cuda.shfl_sync(_EVERY_LANE, value, source))
         target.implement(warp.lane_mask, _ballot)

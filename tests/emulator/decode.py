@@ -28,7 +28,13 @@ _INTEGER = "mov add sub div rem min max abs neg and or xor not shl shr bfe bfi p
 # Keyed by an opcode without its type. Float arithmetic must name its rounding, or the assembler may fuse it.
 _WHOLE = {name: Op[name.upper()] for name in _INTEGER.split()}
 _WHOLE |= {"mul.lo": Op.MUL, "mul.hi": Op.MULHI, "mad.lo": Op.MAD, "mul.wide": Op.MUL, "mad.wide": Op.MAD}
-_WHOLE |= {"cvta.shared": Op.MOV, "cvta.global": Op.MOV, "cvta.to.global": Op.MOV, "ld.param": Op.MOV}
+_WHOLE |= {
+    "cvta.shared": Op.MOV,
+    "cvta.const": Op.MOV,
+    "cvta.global": Op.MOV,
+    "cvta.to.global": Op.MOV,
+    "ld.param": Op.MOV,
+}
 _WHOLE |= {"shfl.sync.idx": Op.SHUFFLE, "vote.sync.ballot": Op.BALLOT, "shf.l.wrap": Op.SHF}
 _FLOAT = {f"{name}.rn": Op[f"F{name.upper()}"] for name in ("add", "sub", "mul", "div", "sqrt", "rcp")}
 _FLOAT |= {name: Op[f"F{name.upper()}"] for name in ("min", "max", "abs", "neg")} | {"mov": Op.MOV, "selp": Op.SELP}
@@ -42,6 +48,7 @@ class Program(NamedTuple):
     text: list[str]
     rows: dict[str, int]  # Register, parameter or constant to its row.
     initial: np.ndarray  # Each row's value at the start.
+    tables: dict[str, list[int]]  # The bytes of each array in constant memory.
 
 
 def _constant(token):
@@ -84,8 +91,8 @@ def _operation(opcode):
     name, real = ".".join(parts[:-1]), parts[-1] == "f64"
     if parts[0] == "setp":
         return Op.FSETP if real else Op.SETP, bits, signed, _COMPARISONS[name.removeprefix("setp.")]
-    if name.replace(".global", "") in _MEMORY:
-        return _MEMORY[name.replace(".global", "")], bits, signed, 0
+    if (plain := re.sub(r"\.(global|const)", "", name)) in _MEMORY:
+        return _MEMORY[plain], bits, signed, 0
     return (_FLOAT if real else _WHOLE)[name], bits, signed, int(name.endswith(".wide"))
 
 
@@ -125,4 +132,6 @@ def decode(ptx):
         if line[OP] == Op.STORE:
             operands.insert(0, "0")
         line[D : D + len(operands)] = [rows.setdefault(operand, len(rows)) for operand in operands]
-    return Program(code, text, rows, np.array([_constant(token) for token in rows], np.int64))
+    declared = re.findall(r"\.const .*\.b8 (\S+)\[(\d+)\] = \{(.*)\}", ptx)
+    tables = {name: [*map(int, values.split(",")), *[0] * int(size)][: int(size)] for name, size, values in declared}
+    return Program(code, text, rows, np.array([_constant(token) for token in rows], np.int64), tables)

@@ -66,7 +66,13 @@ class EmulatedGpu:
     def load(self, ptx, cubin):
         assert cubin.startswith(b"\x7fELF")
         self.loaded.append(ptx)
-        return _decode(ptx)
+        program = _decode(ptx)
+        initial = program.initial.copy()
+        for name in program.tables.keys() & program.rows.keys():
+            table = np.array(program.tables[name], np.uint8)
+            memory, initial[program.rows[name]] = self.allocate(table.shape, table.dtype)
+            self.write(memory, table)
+        return program._replace(initial=initial)
 
     def launch(self, function, blocks, threads, shared_bytes, words):
         assert shared_bytes <= _MOST_SHARED_BYTES

@@ -44,8 +44,7 @@ def test_calls_use_what_cupy_has(monkeypatch):
 
 def test_cupy_documents_those_arguments():
     assert "path" in cupy.RawModule.__doc__ and "cubin" in cupy.RawModule.__doc__
-    # A slot of a compiled class has no signature, but its text is in the module.
-    assert b"__call__(self, grid, block, args, *, shared_mem=0)" in Path(cupy._core.raw.__file__).read_bytes()
+    assert "grid, block, args" in cupy.RawKernel.__call__.__doc__ and "shared_mem" in cupy.RawKernel.__call__.__doc__
     assert hasattr(cupy.cuda.MemoryPointer, "ptr") and hasattr(cupy.cuda.MemoryPool, "free_bytes")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)

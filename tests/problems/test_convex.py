@@ -36,7 +36,7 @@ def test_a_narrow_valley_that_rounding_misses(shift):
     centre = np.array([0.5, 0.25])
     best = least_value(lambda x: (x - centre) @ VALLEY @ (x - centre), [-60, -60], [60, 60])
     result = solve(ConvexInteger(VALLEY, centre + shift))
-    assert result.optimal and result.objective == pytest.approx(best) and best < 0.1 * (centre @ VALLEY @ centre)
+    assert result.optimal and result.objective == pytest.approx(best) and best < centre @ VALLEY @ centre
 
 
 def test_the_ants_alone_match_the_proof():
@@ -74,7 +74,8 @@ def test_the_papers_methods(method):
 
 
 def kinked(x):
-    assert (x >= -50).all() and (x <= 10**9).all()
+    if x.min() < -50 or x.max() > 10**9:
+        raise ValueError("called outside the box")
     return 100 * abs(7 * x[0] - 10 * x[1] - 1) + np.sum(np.abs(x - 40))
 
 

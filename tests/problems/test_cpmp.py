@@ -109,10 +109,10 @@ def test_sweep(tmp_path):
     found = gpuants.sweep(problem, budget=[13, 4, 5, 8], iterations=5, backend="cpu")
     arrays = problem.cost, problem.demand, problem.capacity
     assert found.values == [4, 5, 8, 13] and not found.results[0].feasible
-    assert [result.objective for result in found.results[1:]] == pytest.approx([9.2, 7.2, 7.2])
-    assert best_median(*arrays, 2, np.zeros(5), 0) == pytest.approx(7.2)
+    best = [best_median(*arrays, 2, 1e-9 * problem.opening_cost, 1e-9 * (budget + 0.5)) for budget in (5, 8, 13)]
+    assert [result.objective for result in found.results[1:]] == pytest.approx(best)
     found.save(tmp_path / "sweep.csv")
-    assert (tmp_path / "sweep.csv").read_text().splitlines()[2].startswith("5,9.2,9.2,5,")
+    assert (tmp_path / "sweep.csv").read_text().splitlines()[2].startswith("5,11.1,11.1,5,")
     with pytest.raises(InputError, match="either p or budget"):
         gpuants.sweep(problem, p=[1], budget=[1])
 

@@ -26,7 +26,7 @@ class FunctionColony(ConvexSearch):
         self.origin, self.default_seconds = np.zeros(size), min(60.0, max(2.0, size / 5))
         self.function = UserFunction(self, lambda function: self._forage(function, self._colony(1, self._plain), 1, 0))
         ants = self.size_colony(8 * size, scratch_bytes(self.function.probe))
-        self.setting("burst", max(2, (4000 if self.function.compiled and not self.backend.wide else 100) // size**2))
+        self.setting("burst", max(6, (4000 if self.function.compiled and not self.backend.wide else 200) // size**2))
         self.leader = Leader(self, size, np.int64, np.float64)
         self.colony = self._colony(ants, self.state)._replace(champion=self.leader.best, burst=self.settings["burst"])
         self.backend.overwrite(self.leader.best, self._middle())

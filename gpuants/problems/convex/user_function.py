@@ -67,11 +67,8 @@ class UserFunction:
         function = getattr(problem.function, "py_func", problem.function)
         problem._value(problem.lower + (problem.upper - problem.lower) // 2)
         self.compiled, self._search = True, search
-        self.probe = Probe(
-            scratch(np.int64, problem.variables),
-            scratch(np.int64, BLOCK, problem.variables),
-            scratch(np.int64, 2 * problem.variables),
-        )
+        line, rows = scratch(np.int64, problem.variables), scratch(np.int64, BLOCK, problem.variables)
+        self.probe = Probe(line, rows, line, scratch(np.int64, 2 * problem.variables))
         self.evaluate: Any = call_by_address
         if search.backend is not search.host:
             try:

@@ -61,7 +61,7 @@ def _partition(
     It takes in twice as many of them each time, until a search no longer finishes.
     """
     best, taken, complete = np.arange(incumbent), _FIRST_ROUTES // 2, True
-    while complete and taken < len(sizes):
+    while complete and taken < max(len(sizes), _FIRST_ROUTES):
         taken *= 2
         offered = np.append(best, np.setdiff1d(np.arange(min(taken, len(sizes))), best))
         relaxed = linear.relax(_programme(*_select(sizes, stops, offered), lengths[offered], vehicles), len(best), stop)
