@@ -87,7 +87,7 @@ def _lowering_only() -> Iterator[None]:
             load(library)
 
     def link_others(codegen: Any, name: str, environment: Any) -> None:
-        if "NumbaEnv7gpuants" not in name:
+        if codegen._engine.get_global_value_address(name):
             link(codegen, name, environment)
 
     with (

@@ -161,6 +161,7 @@ def reassign(patch: Patch, dirty: int) -> tuple[int, int, int]:
     Returns the change in cost, the clusters changed, and the moves looked at.
     """
     count, strained = 0, overloaded(patch) & dirty
+    sync()
     for base in range(0, patch.customers, BLOCK):
         bits = 0
         for k in lanes(min(BLOCK, patch.customers - base)):
