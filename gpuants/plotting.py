@@ -52,7 +52,7 @@ def draw_progress(axes: Any, result: "Result") -> None:
     axes.step(seconds, objectives, where="post", marker=".", label="best answer")
     if result.lower_bound is not None:
         axes.axhline(result.lower_bound, color="grey", linestyle="--", label="lower bound")
-    axes.set(xlabel="seconds", ylabel="objective", title="Progress")
+    axes.set(xlabel="seconds", ylabel="objective", title="Progress", xlim=(0, 1.05 * result.seconds))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.legend()
 

@@ -1,6 +1,7 @@
 """A matrix file: a grid with labels on both edges, or a row for each origin and destination."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -31,15 +32,21 @@ class MatrixFile:
         require_matrix(len(rows), len(columns), 24, "rows")
         self._style, self._ids, self._same = style, (rows, columns), rows == columns
         self._rows, self._columns = ({name: index for index, name in enumerate(ids)} for ids in (rows, columns))
+        self._spellings = {name.casefold(): name for name in (*rows, *columns)}
         as_pairs = scorer(_PAIR_COLUMNS, Style())
 
         def score(cells: list[Any]) -> int:
-            names = {label(cell) for cell in cells}
+            names = {self._label(cell) for cell in cells}
             return max(len(names & self._rows.keys()), len(names & self._columns.keys()), 3 * (as_pairs(cells) >= 3))
 
         self._sheet: Sheet = source.sheet(score)
         listed = any(as_pairs(cells) >= 3 for _, cells in self._sheet.rows[:HEADER_ROWS])
         self.pairs = Table(self._sheet, _PAIR_COLUMNS, style) if listed else None
+
+    def _label(self, cell: Any) -> str:
+        """An id as the tables spell it."""
+        name = label(cell)
+        return name if name in self._rows or name in self._columns else self._spellings.get(name.casefold(), name)
 
     def values(self, name: str, least: float = -math.inf) -> Floats:
         """`name` picks the column of a file of pairs, where it has both."""
@@ -48,7 +55,7 @@ class MatrixFile:
     def _from_pairs(self, table: Table, name: str, least: float) -> Floats:
         name = name if name in table else "distance" if "distance" in table else "duration"
         matrix = np.full([len(ids) for ids in self._ids], np.nan)
-        ends = [[label(cell) for cell in table.cells(end)] for end in ("origin", "destination")]
+        ends = [[self._label(cell) for cell in table.cells(end)] for end in ("origin", "destination")]
         if not self._same and not set(ends[0]) & self._rows.keys():
             ends.reverse()
         values = table.numbers(name, least=least, most=math.inf)
@@ -78,11 +85,11 @@ class MatrixFile:
         for turned in False, True:
             down, across = (self._columns, self._rows) if turned else (self._rows, self._columns)
             for top, (_, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-                header = [label(cell) for cell in cells]
+                header = [self._label(cell) for cell in cells]
                 if across.keys() <= set(header):
                     matrix = self._read_grid(top, header, down, across, least)
                     return matrix.T if turned else matrix
-        head = {label(cell) for _, cells in sheet.rows[:HEADER_ROWS] for cell in cells[1:]}
+        head = {self._label(cell) for _, cells in sheet.rows[:HEADER_ROWS] for cell in cells[1:]}
         missing = next((name for name in self._columns if name not in head), self._ids[1][-1])
         raise named_error(
             sheet.name, f"no header has a column for {missing!r}, or the columns origin, destination and distance"
@@ -93,18 +100,24 @@ class MatrixFile:
     ) -> Floats:
         sheet = self._sheet
         body = sheet.rows[top + 1 :]
-        edge = min((next(index for index, cell in enumerate(cells) if cell != "") for _, cells in body), default=0)
+        labelled = Counter(
+            index for _, cells in body[:50] for index, cell in enumerate(cells) if self._label(cell) in down
+        )
+        # Numbers may look like ids, so a tie goes to the left.
+        edge = min(labelled, key=lambda index: (-labelled[index], index), default=0)
+        body = [(number, cells) for number, cells in body if edge < len(cells)]
+        header = header + [""] * (edge + 1 - len(header))
         if header[edge] in across and header.count(header[edge]) == 1:
             header.insert(edge, "")  # No cell above the row labels.
-        wanted = [(index, across[name]) for index, name in enumerate(header) if index > edge and name in across]
+        wanted = [(index, across[name]) for index, name in enumerate(header) if index != edge and name in across]
         if len(wanted) != len(across):
             raise named_error(sheet.name, f"row {sheet.rows[top][0]}: a label is repeated")
         mark = decimal_mark(
-            sheet, self._style, marks_shown(cell for _, cells in body for cell in cells[edge + 1 :]), set
+            sheet, self._style, marks_shown(cell for _, cells in body for cell in cells[:edge] + cells[edge + 1 :]), set
         )
         matrix, numbers = np.full((len(down), len(across)), np.nan), dict[str, int]()
         for number, cells in body:
-            if (name := label(cells[edge])) not in down:
+            if (name := self._label(cells[edge])) not in down:
                 continue
             if numbers.setdefault(name, number) != number or len(cells) > len(header):
                 fault = f"repeats row {numbers[name]}" if numbers[name] != number else "has more cells than the header"
@@ -120,8 +133,8 @@ class MatrixFile:
                             sheet.name, f"row {number}, column {header[index]!r}: {str(cell)[:40]!r} {error}"
                         ) from None
                     matrix[down[name], column] = value
-        for name in down.keys() - numbers.keys():
-            raise named_error(sheet.name, f"no row is labelled {min(down.keys() - numbers.keys(), default=name)!r}")
+        if absent := down.keys() - numbers.keys():
+            raise named_error(sheet.name, f"no row is labelled {min(absent)!r}")
         if down is self._rows and not np.isnan(matrix).all():
             try:
                 return self._complete(matrix, "")

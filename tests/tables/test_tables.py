@@ -113,6 +113,11 @@ def test_what_is_ambiguous_needs_an_option(tmp_path):
         read_text(tmp_path, "tardiness", text, date_order="mdy")
 
 
+def test_date_serials_are_not_taken_for_times(tmp_path):
+    with pytest.raises(InputError, match="number for a date"):
+        read_text(tmp_path, "tardiness", "time (h),due\n2,47546.625\n", time_origin="2030-03-04")
+
+
 def test_a_bare_due_date_runs_to_the_end_of_its_day():
     frame = pd.DataFrame({"processing_time": [2], "due_date": [datetime(2030, 1, 2)]})
     problem = gpuants.read("tardiness", frame, time_origin="2030-01-01 08:00", time_unit="hours")
@@ -130,6 +135,7 @@ def test_an_unknown_header_is_noted_and_can_be_named(tmp_path):
     [
         ",S,T\na,1,2.5\nb,3,inf\n",
         "Costs\n\nid;T;U;S\nb;inf;0;3\nz;0;0;0\na;2,5;0;1\n",
+        "t,s,\n2.5,1,A\ninf,3,B\n",
         "site,a,b\nS,1,3\nT,2.5,inf\n",
         "from,to,cost\na,S,1\na,T,2.5\nb,S,3\nb,T,inf\n",
     ],

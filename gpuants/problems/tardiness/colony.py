@@ -34,9 +34,8 @@ class TardinessColony(TardinessSearch):
         self.sequence, line = self.scaled.sequence_scratch(), scratch(np.int32, size)
         self.memory = Memory(scratch(np.float64, BLOCK), scratch(np.uint8, size), line, line)
         ants = self.size_colony(12 * size, scratch_bytes(self.sequence, self.memory))
-        burst = 1000 * self.setting(
-            "burst", (300 if self.backend.wide else 3000) + 10 * size // (8 if self.backend.wide else 1)
-        )
+        work = min(3000 + 10 * size, 20_000)  # In thousands of positions looked at.
+        burst = 1000 * self.setting("burst", work // 8 if self.backend.wide else work)
         self.colony = Colony(
             self.state("order", np.tile(self.backend.download(self.champion_row), (ants, 1))),
             self.buffer((ants, size), np.int32),

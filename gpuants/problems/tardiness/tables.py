@@ -27,12 +27,15 @@ def read_tables(
         raise InputError(
             f"column {lengths!r} has no unit; add one to its header, as '{lengths} (hours)', or give --time-unit"
         )
+    due = timeline.moments("due_date", closing=True)
+    if timeline.origin is None and time_origin and "-" in time_origin and ((due > 30_000) & (due < 70_000)).all():
+        table.fault(0, "due_date", "may be a spreadsheet's number for a date; format the column as dates")
     weight = table.numbers_or("weight", None, least=0)
     if weight is not None and "priority" in table.header("weight").lower():
         style.notes["weights"] = "a higher priority counts for more"
     problem = Tardiness(
         timeline.lengths("processing_time"),
-        timeline.moments("due_date", closing=True),
+        due,
         weight,
         ids=table.ids(),
         time_origin=timeline.origin_text() or time_origin,
