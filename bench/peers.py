@@ -71,4 +71,4 @@ def run(options: Namespace) -> None:
             axes.legend()
 
     if options.plot:
-        save_figure(options.plot, draw, (3,) * len(curves))
+        save_figure(options.plot, draw, (4,) * len(curves))

@@ -19,7 +19,11 @@ def blocks(page):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.stem, marks=pytest.mark.xdist_group(f"parity {page.stem if page.stem in PROBLEMS else 'vrptw'}"))
+        pytest.param(
+            page,
+            id=page.stem,
+            marks=pytest.mark.xdist_group(f"parity {page.stem if page.stem in PROBLEMS else 'vrptw'}"),
+        )
         for page in PAGES
         if blocks(page)
     ],

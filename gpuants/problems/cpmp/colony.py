@@ -101,7 +101,7 @@ class MedianColony(Search):
         typical = upper / market.customers + 1
         habits = self.habits._replace(
             temperature=nests.heat() * typical * np.sqrt(market.customers / market.p),
-            price=_PRICE * typical / (float(self.scaled.market.demand.mean()) or 1),
+            price=_PRICE * typical / (float(self.scaled.market.demand.mean()) or 1) + self._capacity_price(),
         )
         if self.iteration == 0:
             habits = habits._replace(burst=min(habits.burst, 30))  # For an early first answer.
@@ -117,6 +117,11 @@ class MedianColony(Search):
         self._lay_trail()
         if self.bound.improve(upper, key):
             self.backend.overwrite(self.habits.promise, _LEAST_PROMISE + self.bound.shares())
+
+    def _capacity_price(self) -> float:
+        """What a unit of capacity costs to open, by turns. Under that, overloading a small site always looks cheaper."""
+        market = self.scaled.market
+        return float(self.iteration % 3 * market.opening_cost.mean() / (market.capacity.mean() + 1))
 
     def _lay_trail(self) -> None:
         nests, lost = self.nests, self.settings["evaporation"]
