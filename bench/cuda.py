@@ -50,7 +50,7 @@ def _count(name: str, width: int) -> dict[str, Any]:
             found["cubins"] = [compiler.link(gpu.loaded[0], target) for target in ("sm_80", "sm_90") if width > 1]
         cpu.launch(kernel, count, *arguments)
 
-    stepper.search.launch = launch  # type: ignore[assignment]
+    stepper.search.launch = launch
     stepper.step()
     return found
 

@@ -12,16 +12,16 @@ from bench.common import Case, cases, gap, header, row
 from gpuants.problems.vrptw.presets import PRESETS
 
 
-def _solve(options: Namespace, problem: Any, method: str, **more: Any) -> gpuants.Result:
-    return gpuants.solve(problem, method=method, threads=options.threads, **{"seed": 1} | more)
+def _solve(options: Namespace, problem: Any, method: str, seed: int = 1, **more: Any) -> gpuants.Result:
+    return gpuants.solve(problem, method=method, threads=options.threads, seed=seed, **more)
 
 
 def _gap_table(options: Namespace, name: str, sizes: list[int], methods: list[str]) -> None:
-    header("instance", *(f"{method}: gap %, s" for method in methods))
+    header("instance", *(f"{method}: gap %" for method in methods))
     for case in cases(options, name, sizes):
         best = case.best or _solve(options, case.problem, "colony", time_limit=options.seconds).objective or 0
         results = [_solve(options, case.problem, method) for method in methods]
-        row(case.name, *(f"{gap(result.objective, best):.2f}, {result.seconds:.1f}" for result in results))
+        row(case.name, *(f"{gap(result.objective, best):.2f}" for result in results))
 
 
 def _ufl(options: Namespace) -> None:

@@ -74,8 +74,8 @@ def highs(problem: Any, seconds: float, threads: int, seed: int) -> Trace:
         blocks += [[-sparse.diags(problem.capacity), sparse.kron(problem.demand[None], each_site)]]
         blocks += [[sparse.csr_matrix([np.ones(sites), problem.opening_cost]), None]]
         lower, upper = (
-            [*lower, np.full(sites, -np.inf), [problem.p, 0]],
-            [*upper, np.zeros(sites), [problem.p, problem.budget]],
+            [*lower, np.full(sites, -np.inf), np.array([problem.p, 0])],
+            [*upper, np.zeros(sites), np.array([problem.p, problem.budget])],
         )
     matrix, solver = sparse.bmat(blocks, "csr"), highspy.Highs()
     for name, value in {

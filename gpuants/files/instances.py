@@ -83,7 +83,7 @@ def _plain(value: Any) -> Any:
     finite: Any = np.isfinite(value)
     if (np.abs(value[finite]) < 2**53).all() and (value == np.rint(value)).all():
         value = np.where(finite, value, 0).astype(np.int64)
-    return (value if finite.all() else np.where(finite, value, None)).tolist()
+    return (value if finite.all() else np.where(finite, value, np.array(None))).tolist()
 
 
 def instance_json(problem: Problem) -> str:

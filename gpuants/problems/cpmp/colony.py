@@ -119,7 +119,7 @@ class MedianColony(Search):
             self.backend.overwrite(self.habits.promise, _LEAST_PROMISE + self.bound.shares())
 
     def _capacity_price(self) -> float:
-        """What a unit of capacity costs to open, by turns. Under that, overloading a small site always looks cheaper."""
+        """Up to twice what a unit of capacity costs to open. Under that, overloading a small site looks cheaper."""
         market = self.scaled.market
         return float(self.iteration % 3 * market.opening_cost.mean() / (market.capacity.mean() + 1))
 
