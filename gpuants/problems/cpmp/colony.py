@@ -46,7 +46,9 @@ class MedianColony(Search):
         regions = 1 if market.p <= min(size + size // 4, MOST_CLUSTERS) else 2 * -(-market.p // (2 * size))
         ant_bytes = 400 * scaled.nodes // regions + 8 * market.customers * market.sites // regions**2
         self.nests = nests = Nests(self, first, regions, ant_bytes, fewest_regions=-(-market.p // MOST_CLUSTERS))
-        burst = self.setting("burst", 50 if self.backend.wide else 300)
+        # A move's cost grows with the square of a cluster's size, and a burst must stay short.
+        brevity = min(1.0, (24 * market.p / market.customers) ** 2)
+        burst = self.setting("burst", max(1, int(brevity * (50 if self.backend.wide else 300))))
         self.setting("cycle", max(8, 3 * market.p * market.customers // burst))
         self.districts = Districts(
             self.buffer((nests.count, nests.regions.each), np.int32),
