@@ -21,6 +21,7 @@ from gpuants.problems.vrptw.roads import Roads
 from gpuants.search import Option, Search, count, exponent, share, switch
 
 _LARGEST_WHOLE = 350  # Customers up to which a nest is one region, and routes are pooled.
+_SMALL = 150  # Customers up to which trips from the depot do not swell the mean arc, and so the temperature.
 _SAMPLED_ANTS = 32
 _STRETCHING, _CROSSING, _SEEKING = 0.05, 0.6, 0.2
 _FOLLOWING, _PULL = 0.2, 0.3  # How often a move follows the trail, and what that is worth in mean arcs.
@@ -53,8 +54,8 @@ class RoutingColony(Search):
         whole = self.nests.regions.each == 1
         self.setting("strings", 4 if whole else 3)
         self.setting("packing", 0 if whole else size / 35)
-        self.setting("hot", 2 if whole else 3)
-        self.setting("cold", 0.1 if whole else 0.04)
+        self.setting("hot", (2 if customers <= _SMALL else 1.2) if whole else 3)
+        self.setting("cold", 0.1 if whole and customers <= _SMALL else 0.04)
         self.setting("cycle", max(4, 6 * customers**2 // self.setting("burst", 200 if self.backend.wide else 1500)))
         self.dealing = Dealing(*(scratch(dtype, roads.nodes) for dtype in (np.int32, np.int64, np.int64)))
         pooling = whole and self.settings["partition"] and customers <= _LARGEST_WHOLE
