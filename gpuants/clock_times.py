@@ -13,7 +13,8 @@ SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 class TimeOrigin:
     def __init__(self, given: str | None, unit: str) -> None:
         self.given, self.unit = given, validation.choice("time_unit", unit, list(SECONDS_IN))
-        self._clock = re.fullmatch(r"(\d\d?):([0-5]\d)", str(given))
+        clock = re.fullmatch(r"(\d\d?):([0-5]\d)", str(given))
+        self._clock = (int(clock[1]), int(clock[2])) if clock else None
         try:
             self._date = None if given is None or self._clock else datetime.fromisoformat(given)
         except (TypeError, ValueError):
@@ -27,7 +28,7 @@ class TimeOrigin:
             return time
         seconds = round(SECONDS_IN[self.unit] * time)
         if self._clock:
-            seconds += 3600 * int(self._clock[1]) + 60 * int(self._clock[2])
+            seconds += 3600 * self._clock[0] + 60 * self._clock[1]
             sign, seconds = "-" * (seconds < 0), abs(seconds)
             return f"{sign}{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         assert self._date is not None
