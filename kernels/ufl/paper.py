@@ -5,7 +5,7 @@ from typing import NamedTuple
 from gpuants.kernels.collectives import copy, fill, lane_argmin, lane_sum, list_equal, store
 from gpuants.kernels.random import chance, draw
 from gpuants.kernels.roulette import choose, power
-from gpuants.kernels.warp import HUGE, Matrix, Vector, device, lane, lane_add, lanes, sync
+from gpuants.kernels.warp import HUGE, Matrix, Vector, device, lane_add, lanes, sync
 
 
 class Costs(NamedTuple):
@@ -86,18 +86,12 @@ def move_cluster(costs: Costs, work: Work, assignment: Vector, site: int) -> Non
 
 @device
 def move_to_nearest(costs: Costs, load: Vector, assignment: Vector, customer: int) -> None:
-    """The paper's second search: a customer moves to its cheapest open site."""
+    """The paper's second search: a customer moves to its cheapest open site. A site stays open until the search ends."""
     least, best = HUGE, -1
     for site in lanes(costs.sites):
         if load[site] and costs.cost[customer, site] < least:
             least, best = costs.cost[customer, site], site
-    best = lane_argmin(least, best)[1]
-    sync()
-    if lane() == 0:
-        load[assignment[customer]] -= 1
-        load[best] += 1
-        assignment[customer] = best
-    sync()
+    store(assignment, customer, lane_argmin(least, best)[1])
 
 
 @device
