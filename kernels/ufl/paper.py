@@ -86,7 +86,7 @@ def move_cluster(costs: Costs, work: Work, assignment: Vector, site: int) -> Non
 
 @device
 def move_to_nearest(costs: Costs, load: Vector, assignment: Vector, customer: int) -> None:
-    """The paper's second search: a customer moves to its cheapest open site. A site stays open until the search ends."""
+    """The paper's second search: a customer moves to its cheapest open site. No site closes meanwhile."""
     least, best = HUGE, -1
     for site in lanes(costs.sites):
         if load[site] and costs.cost[customer, site] < least:

@@ -52,12 +52,11 @@ class RoutingColony(Search):
         ant_bytes = 200 * min(roads.nodes, 2 * size) + 8 * min(roads.nodes, 2 * size) ** 2
         self.nests = Nests(self, roads.unrouted(), self._count_regions(size), ant_bytes)
         whole = self.nests.regions.each == 1
-        moves = 6 * customers * (min(customers, _SMALL) if whole else customers)  # In one cooling.
         self.setting("strings", 4 if whole else 3)
         self.setting("packing", 0 if whole else size / 35)
-        self.setting("hot", 2 if whole else 3)
-        self.setting("cold", 0.1 if whole and customers <= _SMALL else 0.05 if whole else 0.04)
-        self.setting("cycle", max(4, moves // self.setting("burst", 200 if self.backend.wide else 1500)))
+        self.setting("hot", (2 if customers <= _SMALL else 1.2) if whole else 3)
+        self.setting("cold", 0.1 if whole and customers <= _SMALL else 0.04)
+        self.setting("cycle", max(4, 6 * customers**2 // self.setting("burst", 200 if self.backend.wide else 1500)))
         self.dealing = Dealing(*(scratch(dtype, roads.nodes) for dtype in (np.int32, np.int64, np.int64)))
         pooling = whole and self.settings["partition"] and customers <= _LARGEST_WHOLE
         self.pool = RoutePool(self, roads) if pooling else None
@@ -153,7 +152,7 @@ class RoutingColony(Search):
 
     def _typical_arc(self, mean: float) -> float:
         """In a large instance the mean is swollen by trips from the depot, which moves seldom change."""
-        return 1 + (mean if self.problem.customers <= _SMALL else min(max(self.spacing, mean / 3), mean))
+        return 1 + (mean if self.nests.regions.each == 1 else min(max(self.spacing, mean / 3), mean))
 
     def _lay_trail(self) -> None:
         nests, lost = self.nests, self.settings["evaporation"]
