@@ -73,6 +73,9 @@ def set_covering():
         grouped(
             "cpmp", lambda: gpuants.generate("cpmp", size=65, p=9, tightness=0.97), "colony", {"burst": 3, "region": 4}
         ),
+        # Six nests are the fewest of which one is replaced.
+        grouped("cpmp", lambda: instance("cpmp", "", 33), "colony", {"burst": 3, "nests": 6}),
+        grouped("vrptw", lambda: instance("vrptw", "", 33), "colony", {"burst": 8, "nests": 6}),
         grouped("vrptw", one_way_roads, "colony", {"burst": 8, "region": 30, "nests": 1}),
         grouped(
             "vrptw", lambda: instance("vrptw", "", 33), "paper-hybrid", ROUTING | {"first_routes": "i1", "wave": 2}
